@@ -8,8 +8,8 @@
 #define WFI_CHECK_H
 
 #include "detail/inspect.h"
+#include "detail/state.h"
 #include "status.h"
-#include "type.h"
 
 /* Zero means the default in every field. */
 typedef struct wf_check {

@@ -106,7 +106,8 @@ extern "C++" {
             wfi_typed_##name##_calls.wfi_on_apply ? wfi_typed_##name##_apply : NULL,           \
             wfi_typed_##name##_calls.wfi_on_copy ? wfi_typed_##name##_copy : NULL,             \
             wfi_typed_##name##_calls.wfi_on_destroy ? wfi_typed_##name##_destroy : NULL,       \
-            wfi_typed_##name##_calls.wfi_on_replay ? wfi_typed_##name##_replay : NULL};        \
+            wfi_typed_##name##_calls.wfi_on_replay ? wfi_typed_##name##_replay : NULL,         \
+            0};                                                                                \
         return wfi_type;                                                                       \
     }
 

@@ -10,7 +10,7 @@
 
 #include "cas_log.h"
 #include "consensus_log.h"
-#include "type.h"
+#include "detail/state.h"
 
 typedef enum wf_log_kind { WF_LOG_CONSENSUS, WF_LOG_CAS } wf_log_kind;
 
@@ -161,7 +161,7 @@ static inline wf_status wf_universal_create(wf_universal **universal, const wf_t
     wf_allocator hooks;
     if (universal)
         *universal = NULL;
-    if (!universal || !wfi_type_is_valid(type) || type->replay || !initial ||
+    if (!universal || !wfi_type_is_valid(type) || !type->apply || type->replay || !initial ||
         (log != WF_LOG_CONSENSUS && log != WF_LOG_CAS) || !wfi_allocator_adopt(&hooks, allocator))
         return WF_INVALID;
     wf_universal *const created = WFI_NEW(&hooks, wf_universal);

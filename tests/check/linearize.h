@@ -8,8 +8,8 @@
 
 #include <stdio.h>
 
+#include <waitfree/detail/state.h>
 #include <waitfree/status.h>
-#include <waitfree/type.h>
 
 /* Equal for states that mean the same, and as good as never for others. */
 typedef uint64_t lin_digest(const void *state);

@@ -6,7 +6,7 @@
 #ifndef TEXTBOOK_REPLICAS_H
 #define TEXTBOOK_REPLICAS_H
 
-#include <waitfree/type.h>
+#include <waitfree/detail/state.h>
 
 #include "../strong_objects.h"
 
@@ -61,8 +61,8 @@ static inline word replicas_create(replicas *self, const wf_type *type, const vo
 {
     const wf_allocator heap = {0};
     *self = (replicas){0};
-    if (!type || !initial || !wfi_type_is_valid(type) || !is_process_count(n) || calls == 0 ||
-        calls > MAX_VALUE / (n * n))
+    if (!type || !initial || !wfi_type_is_valid(type) || !type->apply || !is_process_count(n) ||
+        calls == 0 || calls > MAX_VALUE / (n * n))
         return INVALID;
     self->type = *type;
     self->n = n;

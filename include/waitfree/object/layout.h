@@ -3,9 +3,9 @@
 #ifndef WFI_OBJECT_LAYOUT_H
 #define WFI_OBJECT_LAYOUT_H
 
+#include "../detail/state.h"
 #include "../detail/weak_list.h"
 #include "../status.h"
-#include "../type.h"
 #include "head.h"
 #include "tuning.h"
 

@@ -143,9 +143,9 @@ static void destroy(void *state)
 #define LAYOUT sizeof(tale), TALE_ALIGN, sizeof(tale_op), sizeof(tale_result)
 
 const wf_type tale_types[TALE_KINDS] = {
-    [FLAT] = {LAYOUT, apply, NULL, NULL, NULL},
-    [DEEP] = {LAYOUT, apply, copy, destroy, NULL},
-    [LUCKY] = {LAYOUT, apply_by_luck, copy, destroy, replay},
+    [FLAT] = {LAYOUT, apply, NULL, NULL, NULL, 0},
+    [DEEP] = {LAYOUT, apply, copy, destroy, NULL, 0},
+    [LUCKY] = {LAYOUT, apply_by_luck, copy, destroy, replay, 0},
 };
 
 const wf_type tale_specification = {.state_size = sizeof(tale),
