@@ -80,7 +80,7 @@ route_pkg_config() {
     consumer
     export PKG_CONFIG_LIBDIR=$scratch/prefix/share/pkgconfig
     [[ $(pkg-config --modversion waitfree) == "$(project_version)" ]]
-    read -ra flags < <(pkg-config --cflags --libs waitfree)
+    read -ra flags < <(pkg-config --cflags --libs 'waitfree >= 0.1')
     cc -std=c11 -pthread app/queue.c "${flags[@]}" -o queue
     run_queue ./queue
 }
@@ -111,10 +111,11 @@ route_cmake_versions() {
     local version major minor request
     version=$(project_version)
     IFS=. read -r major minor _ <<<"$version"
-    for request in '' "$major" "$version EXACT" "0...$version" "0...<$((major + 1))"; do
+    for request in '' "$major" 0.1 0.1.0 "$version" "$version EXACT" "0...$version" \
+        "0...<$((major + 1))"; do
         [[ $(cmake_finds "$request") == 1 ]]
     done
-    for request in $((major + 1)) "$major.$((minor + 1))" '0.0.1 EXACT' "0...<$version"; do
+    for request in $((major + 1)) "$major.$((minor + 1))" '0.1.0 EXACT' "0...<$version"; do
         [[ $(cmake_finds "$request") == 0 ]]
     done
 }
