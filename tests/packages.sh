@@ -21,6 +21,7 @@ is_present() {
     libclang-rt-*) links_with clang -fsanitize=thread ;;
     libcmocka-dev) pkg-config --exists cmocka ;;
     uthash-dev) has_header uthash.h clang || has_header uthash.h ;;
+    libglib2.0-dev) pkg-config --exists glib-2.0 ;;
     relacy-dev) has_header relacy/relacy.hpp ;;
     libck-dev) pkg-config --exists ck ;;
     liburcu-dev) pkg-config --exists liburcu ;;
@@ -29,6 +30,7 @@ is_present() {
     gnuplot-nox) command -v gnuplot ;;
     libxenium-dev) has_header xenium/policy.hpp ;;
     g++-mingw-w64-x86-64-posix) command -v x86_64-w64-mingw32-g++-posix ;;
+    wine64) WINEDEBUG=-all wine --version && command -v wineserver ;;
     gcc-*-linux-gnu) links_with "${1#gcc-}-gcc" ;;
     g++-*-linux-gnu) command -v "${1#g++-}-g++" ;;
     libc6-dev-arm64-cross) links_with aarch64-linux-gnu-gcc ;;
