@@ -1,4 +1,7 @@
-example_names = ['queue', 'bank', 'realtime', 'raffle']
+example_names = ['queue', 'bank', 'raffle']
+if host_machine.system() != 'windows'
+  example_names += 'realtime' # it needs a timer signal
+endif
 if meson.get_compiler('c').has_header('uthash.h')
   example_names += 'store'
 else

@@ -22,6 +22,25 @@ static void spoil(void *block, size_t size)
     memset(block, GARBAGE, size < MOST_GARBAGE ? size : MOST_GARBAGE);
 }
 
+static void *system_allocate(size_t size, size_t align)
+{
+#ifdef _WIN32
+    return _aligned_malloc(size, align);
+#else
+    void *base = NULL;
+    return posix_memalign(&base, align, size) == 0 ? base : NULL;
+#endif
+}
+
+static void system_release(void *base)
+{
+#ifdef _WIN32
+    _aligned_free(base);
+#else
+    free(base);
+#endif
+}
+
 static void *ledger_allocate(void *context, size_t size, size_t align)
 {
     ledger *const books = context;
@@ -31,8 +50,8 @@ static void *ledger_allocate(void *context, size_t size, size_t align)
         return NULL;
     const size_t grain = align > sizeof(void *) ? align : sizeof(void *);
     const size_t offset = (sizeof(receipt) / grain | 1) * grain;
-    void *base = NULL;
-    require(posix_memalign(&base, 2 * grain, offset + size) == 0, "memory behind the ledger");
+    void *const base = system_allocate(offset + size, 2 * grain);
+    require(base != NULL, "memory behind the ledger");
     unsigned char *const block = (unsigned char *)base + offset;
     const receipt issued = {books, base, size, align};
     memcpy(block - sizeof issued, &issued, sizeof issued);
@@ -60,7 +79,7 @@ static void ledger_release(void *context, void *block, size_t size, size_t align
     spoil(place, sizeof issued + issued.size);
     /* Keeps the compiler from dropping the stores as dead. */
     atomic_signal_fence(memory_order_seq_cst);
-    free(issued.base);
+    system_release(issued.base);
 }
 
 wf_allocator ledger_allocator(ledger *books)

@@ -10,15 +10,17 @@ static const struct group {
     const char *name;
     int (*run)(void);
 } groups[] = {
-    {"basics", test_basics},       {"consensus", test_consensus},
-    {"logs", test_logs},           {"universal", test_universal},
-    {"arena", test_arena},         {"calls", test_calls},
-    {"progress", test_progress},   {"signals", test_signals},
-    {"memory", test_memory},       {"cost", test_cost},
-    {"failures", test_failures},   {"states", test_states},
-    {"real_time", test_real_time}, {"children", test_children},
-    {"views", test_views},         {"publication", test_publication},
+    {"basics", test_basics},     {"consensus", test_consensus},
+    {"logs", test_logs},         {"universal", test_universal},
+    {"arena", test_arena},       {"calls", test_calls},
+    {"progress", test_progress}, {"memory", test_memory},
+    {"cost", test_cost},         {"failures", test_failures},
+    {"states", test_states},     {"real_time", test_real_time},
+    {"views", test_views},       {"publication", test_publication},
     {"typed", test_typed},
+#ifndef _WIN32
+    {"signals", test_signals},   {"children", test_children},
+#endif
 };
 
 static int run_named(const char *name)

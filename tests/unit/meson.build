@@ -1,7 +1,10 @@
 unit_groups = [
-  'arena', 'basics', 'calls', 'children', 'consensus', 'cost', 'failures', 'logs', 'memory',
-  'progress', 'publication', 'real_time', 'signals', 'states', 'typed', 'universal', 'views',
+  'arena', 'basics', 'calls', 'consensus', 'cost', 'failures', 'logs', 'memory',
+  'progress', 'publication', 'real_time', 'states', 'typed', 'universal', 'views',
 ]
+if host_machine.system() != 'windows'
+  unit_groups += ['children', 'signals']
+endif
 
 unit_sources = ['main.c', 'memory_bound.c', 'rig.c']
 foreach group : unit_groups

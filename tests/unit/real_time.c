@@ -163,6 +163,7 @@ TEST(wf_apply_outwaits_one_call_but_leaves_a_busy_writer_alone)
     assert_at_least(pauses, WFI_LAST_SPIN + WFI_QUIET_ROUNDS * WFI_WATCH_SPIN);
 }
 
+#ifndef _WIN32
 static _Atomic(rig *) interrupted;
 
 static void call_from_handler(int number)
@@ -214,12 +215,15 @@ TEST(a_signal_handler_may_call_at_any_step_of_a_call_on_the_same_object)
         assert_at_least(step, 5);
     }
 }
+#endif
 
 int test_real_time(void)
 {
     const struct CMUnitTest real_time[] = {
+#ifndef _WIN32
         /* Before any thread exists, for the sake of qemu-i386: see portability/run-i686. */
         cmocka_unit_test(a_signal_handler_may_call_at_any_step_of_a_call_on_the_same_object),
+#endif
         cmocka_unit_test(real_time_calls_neither_wait_nor_allocate_under_contention),
         cmocka_unit_test(no_kind_of_call_allocates_or_frees_within_the_reserve),
         cmocka_unit_test(the_reserve_is_enough_when_every_caller_is_parked),
