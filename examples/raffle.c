@@ -1,5 +1,7 @@
 /* A raffle, whose `apply` is not deterministic: it draws by the clock. The result records the
  * choice, and `replay` makes the same one in the other copies. */
+#define _POSIX_C_SOURCE 200809L /* for clock_gettime */
+
 #include <time.h>
 
 #include "example.h"
@@ -33,7 +35,7 @@ static bool replay_draw(struct drum *drum, const nothing *op, const struct draw 
 static bool make_draw(struct drum *drum, const nothing *op, struct draw *draw)
 {
     struct timespec now = {0, 0};
-    (void)timespec_get(&now, TIME_UTC);
+    (void)clock_gettime(CLOCK_MONOTONIC, &now);
     draw->place = ((uint32_t)now.tv_nsec * 2654435761U >> 8) % drum->count;
     draw->ticket = drum->tickets[draw->place];
     return replay_draw(drum, op, draw);
