@@ -11,6 +11,7 @@
 #define WFI_ARENA_H
 
 #include "allocator.h"
+#include "detail/memory.h"
 #include "detail/weak_list.h"
 #include "status.h"
 

@@ -13,6 +13,7 @@
 #include <string.h>
 
 #include "allocator.h"
+#include "detail/memory.h"
 #include "status.h"
 
 typedef struct wf_sequence {

@@ -24,7 +24,7 @@
 #ifndef SCHED_SCHEDULER_H
 #define SCHED_SCHEDULER_H
 
-#include <waitfree/allocator.h>
+#include <waitfree/detail/memory.h>
 
 typedef void sim_function(void *argument);
 

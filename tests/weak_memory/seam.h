@@ -64,7 +64,7 @@ static inline uint32_t wfi_caller_hint(void)
     return model_random(UINT32_MAX);
 }
 
-#include <waitfree/allocator.h>
+#include <waitfree/detail/memory.h>
 
 static const wf_allocator model_allocator = {model_allocate, model_release, NULL};
 

@@ -3,6 +3,7 @@
 #define WFI_DETAIL_STATE_H
 
 #include "../type.h"
+#include "memory.h"
 
 /* Small enough that no sum of a few sizes overflows, even in 32 bits. */
 #define WFI_SIZE_LIMIT ((size_t)1 << 24)
