@@ -1,4 +1,4 @@
-foreach name : ['check_flat', 'check_deep']
+foreach name : ['check_flat', 'check_deep', 'check_requests']
   test(name, executable(name, name + '.c', dependencies: [waitfree_dep, cmocka_dep]),
     suite: 'manual')
 endforeach

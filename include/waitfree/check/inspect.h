@@ -1,11 +1,11 @@
-/* Internal: for check.h, which compares bytes without knowing their layout. Two things differ
+/* Internal: comparing bytes without knowing their layout. Two things differ
  * between equal values: padding, which we try to keep blank, and addresses, which we look for. */
-#ifndef WFI_DETAIL_INSPECT_H
-#define WFI_DETAIL_INSPECT_H
+#ifndef WFI_CHECK_INSPECT_H
+#define WFI_CHECK_INSPECT_H
 
 #include <string.h>
 
-#include "compiler.h"
+#include "../detail/compiler.h"
 
 #define WFI_BLANK_WORDS 256
 

@@ -1,0 +1,66 @@
+/* Internal: the checks that equal states, given the same steps, stay equal. */
+#include "../check.h" /* before the guard, since it includes this file in turn */
+
+#ifndef WFI_CHECK_DETERMINISM_H
+#define WFI_CHECK_DETERMINISM_H
+
+#include "steps.h"
+
+/* Runs twins side by side, and records the results. The original ends in the final state. */
+static inline bool wfi_check_twins(wfi_checker *checker)
+{
+    const char *cause = "init is not deterministic: it built two unequal states";
+    if (!wfi_check_restart(checker, WFI_ORIGINAL) || !wfi_check_restart(checker, WFI_TWIN))
+        return false;
+    for (size_t i = 0;; i++) {
+        if (!checker->type->copy &&
+            !wfi_check_unshared(checker, WFI_ORIGINAL,
+                                "copy is missing: the state points into itself or owns memory"))
+            return false;
+        if (!wfi_check_matches_twin(checker, WFI_ORIGINAL, cause))
+            return false;
+        if (i == checker->script.length)
+            return true;
+        if (!wfi_check_record(checker, i) ||
+            !wfi_check_follow(checker, WFI_TWIN, i, wfi_check_blame(checker, i, WFI_OTHER_RESULT)))
+            return false;
+        cause = wfi_check_blame(checker, i, WFI_OTHER_STATE);
+    }
+}
+
+/* What to say of a run that ended in another state, which no one step gave away. */
+static inline const char *wfi_check_blame_all(const wfi_checker *checker, wfi_lapse lapse)
+{
+    const char *const cause = wfi_check_blame(checker, 0, lapse);
+    for (size_t i = 1; i < checker->script.length; i++) {
+        if (wfi_check_blame(checker, i, lapse) != cause)
+            return lapse == WFI_READS_RESULT
+                       ? "apply or a function reads its result before writing it"
+                       : "apply or a function is not deterministic: a later run went another way";
+    }
+    return cause;
+}
+
+/* Runs the twin again from the start, alone. */
+static inline bool wfi_check_rerun(wfi_checker *checker, int fill, wfi_lapse lapse)
+{
+    checker->fill = fill;
+    bool passed = wfi_check_restart(checker, WFI_TWIN);
+    for (size_t i = 0; passed && i < checker->script.length; i++)
+        passed = wfi_check_follow(checker, WFI_TWIN, i, wfi_check_blame(checker, i, lapse));
+    checker->fill = 0;
+    return passed &&
+           wfi_check_matches_twin(checker, WFI_ORIGINAL, wfi_check_blame_all(checker, lapse));
+}
+
+static inline bool wfi_check_determinism(wfi_checker *checker)
+{
+    if (!wfi_check_twins(checker))
+        return false;
+    if (checker->check->disturb)
+        checker->check->disturb();
+    return wfi_check_rerun(checker, 0, WFI_OTHER_RUN) &&
+           wfi_check_rerun(checker, WFI_CHECK_DIRT, WFI_READS_RESULT);
+}
+
+#endif
