@@ -10,6 +10,10 @@
 #ifndef WFI_ARENA_H
 #define WFI_ARENA_H
 
+#include "detail/compiler.h"
+
+WFI_C_BEGIN
+
 #include "allocator.h"
 #include "detail/memory.h"
 #include "detail/weak_list.h"
@@ -185,5 +189,7 @@ static inline size_t wf_arena_used(const wf_arena *arena)
     const uint64_t used = wfi_load(&arena->wfi_used, WFI_RELAXED);
     return used < arena->wfi_size ? (size_t)used : arena->wfi_size;
 }
+
+WFI_C_END
 
 #endif

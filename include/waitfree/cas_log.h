@@ -4,6 +4,10 @@
 #ifndef WFI_CAS_LOG_H
 #define WFI_CAS_LOG_H
 
+#include "detail/compiler.h"
+
+WFI_C_BEGIN
+
 #include "detail/weak_list.h"
 #include "sequence.h"
 
@@ -88,5 +92,7 @@ static inline void wf_cas_log_destroy(wf_cas_log *log)
 {
     wfi_cas_log_destroy(log, NULL, NULL);
 }
+
+WFI_C_END
 
 #endif

@@ -55,6 +55,8 @@ typedef struct wf_check_report {
 static inline wf_status wf_check_type(const wf_type *type, const wf_check *check,
                                       wf_check_report *report);
 
+WFI_C_BEGIN
 #include "check/run.h"
+WFI_C_END
 
 #endif

@@ -5,6 +5,10 @@
 #ifndef WFI_CONSENSUS_H
 #define WFI_CONSENSUS_H
 
+#include "detail/compiler.h"
+
+WFI_C_BEGIN
+
 #include "detail/atomic.h"
 
 /* Embeddable; its field is private. One with static storage starts undecided. */
@@ -37,5 +41,7 @@ static inline void *wf_consensus_propose(wf_consensus *consensus, void *value)
         return value;
     return decision;
 }
+
+WFI_C_END
 
 #endif

@@ -8,6 +8,10 @@
 #ifndef WFI_CONSENSUS_LOG_H
 #define WFI_CONSENSUS_LOG_H
 
+#include "detail/compiler.h"
+
+WFI_C_BEGIN
+
 #include "consensus.h"
 #include "sequence.h"
 
@@ -137,5 +141,7 @@ static inline void wf_consensus_log_destroy(wf_consensus_log *log)
 {
     wfi_consensus_log_destroy(log, NULL, NULL);
 }
+
+WFI_C_END
 
 #endif

@@ -12,6 +12,10 @@
 
 #include <string.h>
 
+#include "detail/compiler.h"
+
+WFI_C_BEGIN
+
 #include "allocator.h"
 #include "detail/memory.h"
 #include "status.h"
@@ -80,5 +84,7 @@ static inline void wfi_sequence_reverse(wf_sequence *sequence)
         sequence->values[high - 1] = value;
     }
 }
+
+WFI_C_END
 
 #endif

@@ -8,6 +8,10 @@
 #ifndef WFI_UNIVERSAL_H
 #define WFI_UNIVERSAL_H
 
+#include "detail/compiler.h"
+
+WFI_C_BEGIN
+
 #include "cas_log.h"
 #include "consensus_log.h"
 #include "detail/state.h"
@@ -194,5 +198,7 @@ static inline void wf_universal_destroy(wf_universal *universal)
     wfi_state_delete(&universal->type, &universal->allocator, universal->initial);
     WFI_DELETE(&universal->allocator, wf_universal, universal);
 }
+
+WFI_C_END
 
 #endif

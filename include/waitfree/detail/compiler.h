@@ -14,10 +14,26 @@
 #define WFI_ALIGNAS(bytes) alignas(bytes)
 #define WFI_ALIGNOF(type) alignof(type)
 #define WFI_STATIC_ASSERT(condition, message) static_assert(condition, message)
+#define WFI_CAST(type, value) static_cast<type>(value)
+#define WFI_NULL nullptr
 #else
 #define WFI_ALIGNAS(bytes) _Alignas(bytes)
 #define WFI_ALIGNOF(type) _Alignof(type)
 #define WFI_STATIC_ASSERT(condition, message) _Static_assert(condition, message)
+#define WFI_CAST(type, value) ((type)(value))
+#define WFI_NULL NULL
+#endif
+
+/* A public header puts these round its C, includes and all, so that C++ does not warn about C's
+ * casts and NULL. A macro that expands in the user's code needs WFI_CAST and WFI_NULL instead. */
+#if defined(__cplusplus) && defined(__GNUC__)
+#define WFI_C_BEGIN                                                                       \
+    _Pragma("GCC diagnostic push") _Pragma("GCC diagnostic ignored \"-Wold-style-cast\"") \
+        _Pragma("GCC diagnostic ignored \"-Wzero-as-null-pointer-constant\"")
+#define WFI_C_END _Pragma("GCC diagnostic pop")
+#else
+#define WFI_C_BEGIN
+#define WFI_C_END
 #endif
 
 #ifdef __GNUC__
@@ -35,7 +51,7 @@
 #endif
 
 /* Not max_align_t's own, on which gcc and clang disagree for i686: their code shares objects. */
-#define WFI_MAX_ALIGN ((size_t)16)
+#define WFI_MAX_ALIGN WFI_CAST(size_t, 16)
 WFI_STATIC_ASSERT(WFI_ALIGNOF(max_align_t) <= WFI_MAX_ALIGN, "max_align_t is aligned beyond 16");
 
 #define WFI_CACHE_LINE 64
@@ -44,7 +60,7 @@ WFI_STATIC_ASSERT(WFI_ALIGNOF(max_align_t) <= WFI_MAX_ALIGN, "max_align_t is ali
 static inline uint32_t wfi_lowest_bit(uint32_t bits)
 {
 #ifdef __GNUC__
-    return (uint32_t)__builtin_ctz(bits);
+    return WFI_CAST(uint32_t, __builtin_ctz(bits));
 #else
     uint32_t index = 0;
     while (!(bits >> index & 1U))
