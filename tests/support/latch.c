@@ -9,6 +9,8 @@
 #include <linux/futex.h>
 #include <sys/syscall.h>
 #include <unistd.h>
+#elif defined(_WIN32)
+#include <windows.h>
 #endif
 
 #include "expect.h"
@@ -22,6 +24,8 @@ void latch_raise(latch *gate)
     relaxed_add(&gate->count, 1);
 #ifdef __linux__
     (void)syscall(SYS_futex, &gate->count, FUTEX_WAKE_PRIVATE, INT_MAX, NULL, NULL, 0);
+#elif defined(_WIN32)
+    WakeByAddressAll((void *)&gate->count);
 #endif
 }
 
@@ -32,6 +36,8 @@ static void doze(latch *gate, uint32_t seen)
     const struct timespec most = {10, 0};
     (void)syscall(SYS_futex, &gate->count, FUTEX_WAIT_PRIVATE, seen, &most, NULL, 0);
     errno = saved;
+#elif defined(_WIN32)
+    (void)WaitOnAddress((void *)&gate->count, &seen, sizeof seen, 10000);
 #else
     (void)gate;
     (void)seen;

@@ -1,3 +1,6 @@
+# For the latch's WaitOnAddress.
+support_links = host_machine.system() == 'windows' ? ['-lsynchronization'] : []
+
 support_library = static_library('support',
   'crowd.c', 'depth.c', 'expect.c', 'history.c', 'journal.c', 'latch.c', 'ledger.c', 'probe.c',
   'random.c', 'samples.c', 'stepper.c',
@@ -5,5 +8,5 @@ support_library = static_library('support',
   build_by_default: false)
 
 # Include the headers by path, as in "../support/ledger.h".
-support_dep = declare_dependency(link_with: support_library,
+support_dep = declare_dependency(link_with: support_library, link_args: support_links,
   dependencies: [waitfree_dep, threads_dep])
