@@ -12,6 +12,7 @@
 #include "waitfree/consensus.h"
 #include "waitfree/consensus_log.h"
 #include "waitfree/object.h"
+#include "waitfree/options.h"
 #include "waitfree/request.h"
 #include "waitfree/sequence.h"
 #include "waitfree/status.h"

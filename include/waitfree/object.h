@@ -2,35 +2,26 @@
  * per call and in bounded memory. Threads need no registration, and their number has no limit.
  *
  * It keeps two copies of the state and runs each operation on both, so read type.h first. A caller
- * held up by a stalled thread makes another copy and goes on without it.
+ * held up by a stalled thread takes another copy and goes on without it.
  *
  * Any calls may overlap, except creation and destruction. They are wait-free provided that
  *   - the allocator and the callbacks do not block (malloc may; see `reserve_callers`),
  *   - memory can be had: without it updates fail cleanly, and views are only lock-free,
  *   - and `max_copies` is not reached.
- * Within `reserve_callers`, and with callbacks that allow it, wf_apply_now, wf_try_apply and views
- * are safe in a signal handler, even one that interrupted a call on the same object. Without a cap,
- * so is wf_apply where sched_yield and timespec_get are, as on Linux; POSIX does not promise it. */
+ * Within `reserve_callers`, and with callbacks that allow it, updates and views are safe in a
+ * signal handler, even one that interrupted a call on the same object; under a cap, wf_apply is
+ * not. */
 #ifndef WFI_OBJECT_H
 #define WFI_OBJECT_H
 
 #include "object/lifetime.h"
 #include "object/update.h"
-#include "object/view.h"
+#include "options.h"
+#include "request.h"
+#include "type.h"
 
-/* All zero, or a NULL pointer: the defaults. */
-typedef struct wf_options {
-    wf_allocator allocator;
-
-    /* With up to this many calls and open views at once, the library neither allocates nor frees
-     * after creation. It costs 2n + 1 copies, each with room for n operations and their
-     * results: 1,000 callers on a counter take 128 MB. At most 2^20. */
-    size_t reserve_callers;
-
-    /* 0: no cap; 1 is refused. At the cap wf_apply waits, which gives up wait-freedom. Allow 2, and
-     * one more for each view that stays open across updates, or a thread may wait for itself. */
-    size_t max_copies;
-} wf_options;
+/* For wf_wait_until. */
+#define WF_FOREVER UINT64_MAX
 
 typedef struct wf_view {
     const void *state;
@@ -49,42 +40,52 @@ typedef struct wf_stats {
 static inline wf_status wf_object_create(wf_object **object, const wf_type *type,
                                          const void *initial, const wf_options *options)
 {
-    if (!options)
-        return wfi_object_create(object, type, initial, NULL, 0, 0);
-    return wfi_object_create(object, type, initial, &options->allocator, options->reserve_callers,
-                             options->max_copies);
+    return wfi_object_create(object, type, initial, options);
 }
 
-/* Every call must have returned, and every view be closed; debug builds assert the latter.
- * NULL is allowed. */
+/* Every call must have returned, or its thread have died and been joined; what a half-run callback
+ * owned is then lost. Every view must be closed, which debug builds assert. NULL is allowed. */
 static inline void wf_object_destroy(wf_object *object)
 {
-    if (!object)
-        return;
-    wfi_object_unpair(object);
-    wfi_object_free(object);
+    if (object && object->sharing)
+        object->sharing->detach(object);
+    else if (object)
+        wfi_object_free(object);
 }
 
 /* Applies `op`. WF_OK: it took effect exactly once. WF_INVALID, WF_NO_MEMORY: it did not, and never
  * will, and `*result` means nothing. `result` may be NULL, or overlap `op`; `op` may be NULL if its
- * size is zero. Under contention the call spins and yields for a bounded time. */
+ * size is zero. Under contention the call spins and sleeps for a bounded time. */
 static inline wf_status wf_apply(wf_object *object, const void *op, void *result)
 {
-    return wfi_update(object, NULL, op, result, WFI_PATIENT);
+    return wfi_update(object, NULL, op, result, WF_PATIENT);
 }
 
-/* As wf_apply, for real-time callers and signal handlers: it never waits, and makes no system call
- * of its own. Under contention it copies the state, at most twice. WF_BUSY: at `max_copies`. */
+/* As wf_apply, for real-time callers and signal handlers: it spins for a few microseconds at
+ * most, and makes no system call but to wake a sleeper. To get past a stall it uses a standby, or
+ * copies the state at most twice. WF_BUSY: at `max_copies`. */
 static inline wf_status wf_apply_now(wf_object *object, const void *op, void *result)
 {
-    return wfi_update(object, NULL, op, result, WFI_NOW);
+    return wfi_update(object, NULL, op, result, WF_NOW);
 }
 
 /* As wf_apply_now, but WF_BUSY rather than allocate or ask for help. It may use any idle copy, and
  * is never busy when no other call is running and no view is open. */
 static inline wf_status wf_try_apply(wf_object *object, const void *op, void *result)
 {
-    return wfi_update(object, NULL, op, result, WFI_ONCE);
+    return wfi_update(object, NULL, op, result, WF_TRY);
+}
+
+/* Applies `count` requests in order and at one instant, as wf_apply, wf_apply_now or wf_try_apply
+ * would by `mode`. The first that fails ends the batch: it and the later ones have no effect, and
+ * their `status` and the call's say why. WF_INVALID: a request is bad, or the batch is past the
+ * type's `request_limit` or WF_BATCH_LIMIT, and nothing was done.
+ *
+ * Without a reserve, even WF_TRY may allocate to make room for a function's request or a batch. */
+static inline wf_status wf_submit(wf_object *object, wf_request *requests, size_t count,
+                                  wf_mode mode)
+{
+    return wfi_submit(object, requests, count, mode);
 }
 
 /* The state as it was at some instant during this call. It stays so until the view is closed, and
@@ -92,11 +93,8 @@ static inline wf_status wf_try_apply(wf_object *object, const void *op, void *re
  * NULL only if `object` is. */
 static inline WFI_INLINE wf_view wf_view_open(wf_object *object)
 {
-    wf_view view = {NULL, {NULL, NULL}};
-#ifdef __clang_analyzer__
-    /* Or the test below makes the analyzer doubt `state` in every caller. */
-    __builtin_assume(object != NULL);
-#endif
+    wf_view view = {NULL, {NULL, NULL, NULL}};
+    WFI_ASSUME(object != NULL); /* or the test below casts doubt on `state` in every caller */
     if (WFI_LIKELY(object)) {
         view.wfi_private = wfi_hold_current(object);
         view.state = view.wfi_private.copy->state;
@@ -114,12 +112,34 @@ static inline WFI_INLINE void wf_view_close(wf_view *view)
     wfi_hold_release(view->wfi_private);
 }
 
-/* Frees the idle copies beyond the reserve, or beyond two. Counts as a call in `reserve_callers`.
- */
-static inline void wf_object_trim(wf_object *object)
+/* Sleeps until `ready` is true of the state, though that may have changed by the return. `ready`
+ * runs only on this thread, under a view. WF_BUSY: it timed out. A sleeper holds no copy and delays
+ * no one; an updater that stops before waking it delays it by at most a quarter of a second. */
+static inline wf_status wf_wait_until(wf_object *object,
+                                      bool (*ready)(const void *state, void *context),
+                                      void *context, uint64_t timeout_ns)
+{
+    return object && ready ? wfi_wait_until(object, ready, context, timeout_ns) : WF_INVALID;
+}
+
+/* Brings lagging standbys up to date, and may copy whole states for that. A wf_apply that has been
+ * delayed does the same, so this is for a housekeeping thread where every updater is real-time, or
+ * where views outlast the journal. Counts as a call in `reserve_callers`. */
+static inline void wf_object_refresh(wf_object *object)
 {
     if (object)
-        wfi_pool_trim(object);
+        wfi_refresh(object);
+}
+
+/* Frees the idle copies beyond the reserve and the standbys, or beyond two. wf_apply frees those
+ * beyond four by itself, once they have gone unused for a while. Counts as a call in
+ * `reserve_callers`. */
+static inline void wf_object_trim(wf_object *object)
+{
+    if (object && !object->sharing) {
+        (void)wfi_pool_trim(object, object->reserved_copies, UINT64_MAX, UINT32_MAX);
+        wfi_pool_trim_remains(object);
+    }
 }
 
 /* Each figure is read on its own, and may lag behind calls that are running. */
@@ -129,8 +149,8 @@ static inline wf_stats wf_object_stats(const wf_object *object)
     if (object) {
         stats.copies = wfi_load(&object->copy_count, WFI_RELAXED);
         stats.seats = wfi_load(&object->seat_count, WFI_RELAXED);
-        stats.takeovers = wfi_load(&object->takeovers, WFI_RELAXED);
-        stats.helped = wfi_load(&object->helped, WFI_RELAXED);
+        stats.takeovers = wfi_hint(&object->core->takeovers);
+        stats.helped = wfi_hint(&object->core->helped);
     }
     return stats;
 }

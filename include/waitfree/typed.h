@@ -57,9 +57,9 @@ extern "C++" {
     WFI_CHECK_TYPES(State, Op, Result, apply, copy, destroy, replay);                           \
     WFI_DEFINE_TYPE(name, State, Op, Result, apply, copy, destroy, replay)                      \
     WFI_DEFINE_HANDLE(name, State)                                                              \
-    WFI_DEFINE_UPDATE(name, name##_apply, Op, Result, WFI_PATIENT)                              \
-    WFI_DEFINE_UPDATE(name, name##_apply_now, Op, Result, WFI_NOW)                              \
-    WFI_DEFINE_UPDATE(name, name##_try_apply, Op, Result, WFI_ONCE)                             \
+    WFI_DEFINE_UPDATE(name, name##_apply, Op, Result, WF_PATIENT)                               \
+    WFI_DEFINE_UPDATE(name, name##_apply_now, Op, Result, WF_NOW)                               \
+    WFI_DEFINE_UPDATE(name, name##_try_apply, Op, Result, WF_TRY)                               \
     WFI_DEFINE_VIEW(name, State)                                                                \
     WFI_STATIC_ASSERT(WFI_ALIGNOF(Op) <= WFI_MAX_ALIGN && WFI_ALIGNOF(Result) <= WFI_MAX_ALIGN, \
                       "an operation or a result cannot be aligned beyond max_align_t")

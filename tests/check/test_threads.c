@@ -14,7 +14,7 @@
 
 /* Calls are far shorter than a time slice, and would hardly ever overlap without this. */
 #define WFI_ACCESS(name, object, order) (random_below(64) == 0 ? (void)sched_yield() : (void)0)
-#define WFI_SPIN_ROUNDS 1U
+#define WFI_RETRY_ROUNDS 1U
 
 #include <waitfree.h>
 

@@ -7,7 +7,7 @@
 
 #include "random.h"
 
-enum { SITE_COUNT = 8 };
+enum { SITE_COUNT = 9 };
 
 typedef struct thread_probes {
     probe_plan plan;

@@ -19,8 +19,9 @@ enum probe_site {
     AT_DESTROY = 1 << 5,
     AT_ATOMIC = 1 << 6,
     AT_PLATFORM = 1 << 7,
+    AT_PAUSE = 1 << 8,
     AT_FALLIBLE = AT_ALLOCATE | AT_APPLY | AT_REPLAY | AT_COPY,
-    AT_ANY = (1 << 8) - 1
+    AT_ANY = (1 << 9) - 1
 };
 
 /* Picks among the probes at `sites`: number `nth`, from 1; with `onward`, all later ones as well;

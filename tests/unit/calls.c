@@ -85,9 +85,9 @@ TEST(the_reserve_is_made_at_creation_and_kept_under_the_cap)
     } cases[] = {
         {{.reserve_callers = 0}, {.copies = 2}},
         {{.max_copies = SIZE_MAX}, {.copies = 2}},
-        {{.reserve_callers = 1}, {.copies = 3, .seats = 1}},
-        {{.reserve_callers = 20}, {.copies = 41, .seats = 20}},
-        {{.reserve_callers = 20, .max_copies = 5}, {.copies = 5, .seats = 20}},
+        {{.reserve_callers = 1}, {.copies = 3, .seats = 2}},
+        {{.reserve_callers = 20}, {.copies = 41, .seats = 40}},
+        {{.reserve_callers = 20, .max_copies = 5}, {.copies = 5, .seats = 40}},
     };
     for (size_t i = 0; i < LENGTH(cases); i++) {
         rig it = {.options = cases[i].options};
@@ -112,7 +112,8 @@ TEST(stats_count_copies_seats_takeovers_and_help)
     assert_ok(rig_call(&it, APPLY));
     const wf_stats after = {.copies = 5, .seats = 3, .takeovers = 1, .helped = 2};
     assert_stats(it.object, after);
-    finish_all(parked, LENGTH(parked));
+    finish_all(parked + 1, LENGTH(parked) - 1);
+    finish_all(parked, 1);
     assert_stats(it.object, after);
     rig_finish(&it, 4);
 }

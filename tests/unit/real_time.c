@@ -17,14 +17,26 @@ static inline uint64_t wfi_clock_ns(void)
     return clock_ns += clock_tick_ns;
 }
 
-static inline void wfi_yield(void)
+static inline void wfi_nap(uint64_t ns)
 {
+    (void)ns;
     (void)probe(AT_PLATFORM);
+}
+
+static inline void wfi_sleep_on(const void *word, uint32_t value, uint64_t ns, bool is_shared)
+{
+    (void)word, (void)value, (void)is_shared;
+    wfi_nap(ns);
+}
+
+static inline void wfi_wake_all(const void *word, bool is_shared)
+{
+    (void)word, (void)is_shared;
 }
 
 static inline void wfi_pause(void)
 {
-    (void)probe(AT_PLATFORM);
+    (void)probe(AT_PAUSE);
 }
 
 /* The worst case: all readers want the same slot. */
@@ -48,7 +60,7 @@ static void call_in_real_time(void *on, size_t index)
         (void)probe(AT_ATOMIC);
         wf_view_close(&view);
     }
-    expect(probe_count(AT_PLATFORM) == 0, "real-time calls never pause, yield or read the clock");
+    expect(probe_count(AT_PLATFORM) == 0, "real-time calls never sleep or read the clock");
 }
 
 TEST(real_time_calls_neither_wait_nor_allocate_under_contention)
@@ -143,9 +155,9 @@ static bool announces(uint64_t nth, size_t commits, uint64_t *pauses)
     it.view = rig_open(&it.on);
     assert_ok(rig_call(&it.on, APPLY));
     probe_begin(&(probe_plan){
-        .interrupt = {AT_PLATFORM, .nth = nth}, .action = clear_the_way, .context = &it});
+        .interrupt = {AT_PAUSE, .nth = nth}, .action = clear_the_way, .context = &it});
     assert_ok(rig_update(&it.on, wf_apply));
-    *pauses = probe_count(AT_PLATFORM);
+    *pauses = probe_count(AT_PAUSE);
     probe_begin(NULL);
     const size_t seats = wf_object_stats(it.on.object).seats;
     rig_finish(&it.on, 2);
@@ -155,12 +167,12 @@ static bool announces(uint64_t nth, size_t commits, uint64_t *pauses)
 TEST(wf_apply_outwaits_one_call_but_leaves_a_busy_writer_alone)
 {
     uint64_t pauses = 0;
-    for (uint64_t nth = 1; nth <= 15 * (uint64_t)WFI_FIRST_SPIN; nth++) {
+    for (uint64_t nth = 1; nth <= 15 * (uint64_t)WFI_SPIN / 4; nth++) {
         assert_false(announces(nth, nth % 2, &pauses));
-        assert_at_most(pauses, 2 * nth + WFI_FIRST_SPIN);
+        assert_at_most(pauses, 2 * nth + WFI_SPIN / 4);
     }
     assert_true(announces(1, 2, &pauses));
-    assert_at_least(pauses, WFI_LAST_SPIN + WFI_QUIET_ROUNDS * WFI_WATCH_SPIN);
+    assert_at_least(pauses, (WFI_QUIET_ROUNDS + WFI_QUIET_ROUNDS / 2) * WFI_SPIN);
 }
 
 #ifndef _WIN32

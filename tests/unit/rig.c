@@ -36,7 +36,8 @@ void assert_rig_memory_bound(const rig *it, size_t callers)
 {
     const wf_type type = journal_type(it->traits);
     const size_t reserved = it->options.reserve_callers;
-    assert_memory_bound(it->object, &type, &it->books, callers > reserved ? callers : reserved);
+    assert_memory_bound(it->object, &type, &it->books, callers > reserved ? callers : reserved,
+                        it->options.journal_bytes);
     if (it->options.max_copies != 0)
         assert_at_most(wf_object_stats(it->object).copies, it->options.max_copies);
 }

@@ -36,6 +36,7 @@ TEST(every_copy_of_a_random_type_agrees_with_the_results)
         caller helped[3] = {0};
         park_all_in_apply(helped, LENGTH(helped), &it);
         assert_ok(rig_call(&it, APPLY_NOW));
+        finish_all(helped + 1, LENGTH(helped) - 1);
         for (size_t i = 0; i < 3; i++) {
             probe_begin(NULL);
             assert_ok(rig_call(&it, APPLY));
@@ -43,7 +44,7 @@ TEST(every_copy_of_a_random_type_agrees_with_the_results)
             assert_int_equal(probe_count(AT_REPLAY), i == 0 ? 3 : 1);
             assert_ok(rig_call(&it, VIEW));
         }
-        finish_all(helped, LENGTH(helped));
+        finish_all(helped, 1);
     }
     rig_finish(&it, 4);
 }
@@ -150,7 +151,7 @@ static void hash_on_every_path(hashing *run)
     wf_view view = wf_view_open(run->object);
     assert_int_equal(((const hasher *)view.state)->sum, relaxed_load(&run->sum));
     wf_view_close(&view);
-    assert_memory_bound(run->object, &type, &books, 4);
+    assert_memory_bound(run->object, &type, &books, 4, 0);
     wf_object_destroy(run->object);
     assert_true(ledger_is_settled(&books));
 }
@@ -228,7 +229,7 @@ static bool overtake_a_copier(large_counter *run, uint64_t step)
         assert_int_equal(memcmp(state + 8, run->initial + 8, run->size - 8), 0);
         wf_view_close(&views[i]);
     }
-    assert_memory_bound(run->object, &type, &books, 4);
+    assert_memory_bound(run->object, &type, &books, 4, 0);
     wf_object_destroy(run->object);
     return parked;
 }

@@ -49,9 +49,21 @@ static inline uint64_t wfi_clock_ns(void)
     return 0;
 }
 
-static inline void wfi_yield(void)
+static inline void wfi_nap(uint64_t ns)
 {
+    (void)ns;
     model_between_calls();
+}
+
+static inline void wfi_sleep_on(const void *word, uint32_t value, uint64_t ns, bool is_shared)
+{
+    (void)word, (void)value, (void)is_shared;
+    wfi_nap(ns);
+}
+
+static inline void wfi_wake_all(const void *word, bool is_shared)
+{
+    (void)word, (void)is_shared;
 }
 
 static inline void wfi_pause(void)

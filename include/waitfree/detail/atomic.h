@@ -79,6 +79,9 @@ static inline void wfi_construct(std::atomic<Value> *object,
     (WFI_ACCESS("cas", object, success),                     \
      WFI_STD atomic_compare_exchange_strong_explicit(object, expected, desired, success, failure))
 
+/* For new words that are written before they are read. Touching them would cost their pages. */
+#define wfi_init_lazily(words, count) ((void)(words), (void)(count))
+
 #endif
 
 #endif

@@ -50,6 +50,13 @@
 #define WFI_UNLIKELY(condition) (condition)
 #endif
 
+/* Tells the static analyzer of an invariant that it cannot see. */
+#ifdef __clang_analyzer__
+#define WFI_ASSUME(condition) __builtin_assume(condition)
+#else
+#define WFI_ASSUME(condition) ((void)0)
+#endif
+
 /* Not max_align_t's own, on which gcc and clang disagree for i686: their code shares objects. */
 #define WFI_MAX_ALIGN WFI_CAST(size_t, 16)
 WFI_STATIC_ASSERT(WFI_ALIGNOF(max_align_t) <= WFI_MAX_ALIGN, "max_align_t is aligned beyond 16");

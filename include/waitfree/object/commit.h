@@ -1,186 +1,245 @@
-/* Internal: turning a draft into the next version. The CAS on the head is the consensus, and the
- * linearization point of every operation in the draft. Each committer keeps three rules:
+/* Internal: one attempt to make a draft the next version. The commit, a CAS on the head, is the
+ * linearization point of every request in the draft. Each committer keeps three rules:
  *
- *  1. It answers the requests that the version before its own served. So a request that it still
- *     finds in a seat has not taken effect.
- *  2. It reads the head, then the doorbell, then the seats, and serves all that it finds. So the
- *     second commit after an announcement has served it.
- *  3. After reading a request it checks that the head has not moved. So the request is whole, and
- *     the draft is no older than the call that made it. */
+ *  1. It answers the calls that the commit before its own served. So a call that it still finds in
+ *     a seat has not taken effect.
+ *  2. It reads the head, then the count of announcements, then the seats, and serves all that it
+ *     finds; or it serves an agenda that someone drew up in that way. So the second commit after an
+ *     announcement has served it.
+ *  3. After reading a request it checks that the head has not changed. So the request is whole, and
+ *     the draft is no older than the call that made it.
+ *
+ * With standbys, an agenda is *decided* before any of it is applied, as in the paper. Those who
+ * then race to commit it all do the same, so the losers' copies stay clean. Without, that CAS is
+ * saved. */
 #ifndef WFI_OBJECT_COMMIT_H
 #define WFI_OBJECT_COMMIT_H
 
-#include "pool.h"
-#include "seats.h"
+#include "agenda.h"
+#include "catch_up.h"
 
-typedef enum wfi_mode {
-    WFI_PATIENT, /* wf_apply */
-    WFI_NOW,     /* wf_apply_now: no system call, and so no clock */
-    WFI_ONCE     /* wf_try_apply: no seat and no allocation either */
-} wfi_mode;
+/* Where the outcome of one call is being written. */
+typedef struct wfi_minutes {
+    wfi_word *entries;
+    wfi_word *answer;
+    size_t answer_words;
+    size_t done;
+} wfi_minutes;
 
-/* An update in progress. Once it has a seat, the operation is applied only from there. */
-typedef struct wfi_call {
-    const void *op;
-    void *result;
-    wfi_seat *seat;
-    wfi_mode mode;
-} wfi_call;
-
-/* A copy that one thread is making into the successor of `base`. */
-typedef struct wfi_draft {
-    wfi_copy *copy;
-    unsigned char *note;
-    uint64_t base;
-} wfi_draft;
-
-/* Rule 1. `current` is pinned, and `head` names it. */
-static inline void wfi_deliver(const wf_object *object, const wfi_copy *current, uint64_t head)
+static inline WFI_INLINE wf_status wfi_run(wfi_draft *draft, wfi_entry entry,
+                                           unsigned char *scratch, size_t *result_size)
 {
-    for (uint32_t i = 0; (head & WFI_HELPED) && i < current->served_count; i++)
-        wfi_seat_deliver(&object->type, wfi_served_at(&object->type, current, i));
-}
-
-/* Afterwards, every request served before this call is answered: by us, or, if the pin fails, by
- * the committer who made it fail. */
-static inline void wfi_settle(wf_object *object)
-{
-    uint64_t head = wfi_head(object);
-    wfi_copy *const current = (head & WFI_HELPED) ? wfi_pin(object, &head) : NULL;
-    if (!current)
-        return;
-    wfi_deliver(object, current, head);
-    wfi_unpin(current);
-}
-
-/* Pins the current copy for the view that holds `ticket`. The ticket was read before the pin was
- * checked, so the copy was current during that view's call. */
-static inline wf_status wfi_serve_view(wf_object *object, uint64_t head, wfi_seat *seat,
-                                       uint64_t ticket)
-{
-    wfi_copy *const current = wfi_pin(object, &head);
-    if (!current)
-        return WF_BUSY;
-    if (!wfi_seat_replace(seat, ticket, (uint64_t)current->name << WFI_KIND_BITS))
-        wfi_unpin(current);
-    return WF_OK;
-}
-
-static inline wf_status wfi_serve_update(wf_object *object, const wfi_draft *draft,
-                                         const wfi_call *call, wfi_seat *seat, uint64_t ticket)
-{
-    const wf_type *const type = &object->type;
-    wfi_copy *const copy = draft->copy;
-    if (copy->served_count == copy->served_room) {
-        /* A stale draft can meet more requests than there are callers; it must not allocate. */
-        if (call->mode == WFI_ONCE || wfi_head_moved(draft->base, wfi_head(object)))
-            return WF_BUSY;
-        if (!wfi_copy_make_room(object, copy, 2 * copy->served_room))
-            return WF_NO_MEMORY;
-    }
-    wfi_served *const served = wfi_served_at(type, copy, copy->served_count);
-    unsigned char *const note = wfi_served_note(served);
-    wfi_seat_read_op(type, seat, note);
-    if (wfi_head_moved(draft->base, wfi_head(object))) /* rule 3 */
-        return WF_BUSY;
-    served->seat = seat;
-    served->ticket = ticket;
-    served->applied = type->apply(copy->state, note, note + wfi_note_result_offset(type));
-    copy->served_count++;
-    return WF_OK;
-}
-
-/* Rule 2. `*helped` counts the updates served for other callers. */
-static inline wf_status wfi_serve(wf_object *object, const wfi_draft *draft, const wfi_call *call,
-                                  uint64_t *helped)
-{
-    wf_status status = WF_OK;
-    /* Bounded: only callers already under way can link a seat behind the top. */
-    for (wfi_seat *seat = wfi_seat_after(&object->seats); seat && status == WF_OK;
-         seat = wfi_seat_after(&seat->link)) {
-        const uint64_t ticket = wfi_seat_ticket(seat);
-        if (wfi_ticket_kind(ticket) == WFI_WANTS_PIN) {
-            status = wfi_serve_view(object, draft->base, seat, ticket);
-        } else if (wfi_ticket_kind(ticket) == WFI_WANTS_UPDATE) {
-            status = wfi_serve_update(object, draft, call, seat, ticket);
-            *helped += seat != call->seat;
-        }
+    const size_t words = wfi_entry_words(&draft->object->type, entry);
+    if (wfi_entry_has_result(&draft->object->type, entry) && entry.room != 0)
+        memset(scratch + words * WFI_WORD - WFI_MAX_ALIGN, 0, WFI_MAX_ALIGN);
+    const wf_status status =
+        wfi_entry_run(draft->object, draft->copy->state, entry, scratch, result_size);
+    draft->spoilt = status == WFI_SPOILED;
+    if (WFI_LIKELY(status == WF_OK)) {
+        wfi_draft_journal(draft, draft->position + draft->ahead, scratch, words);
+        draft->ahead += words;
     }
     return status;
 }
 
-/* Whether some commit has served every announcement up to `doorbell`. Relaxed: if that commit is
- * later than our head we cannot commit, and an older value only costs a look at the seats. */
-static inline WFI_INLINE bool wfi_is_heard(const wf_object *object, uint64_t doorbell)
+/* Applies the entry in `scratch`, if there was memory for that, and records it. */
+static inline WFI_INLINE bool wfi_perform(wfi_draft *draft, wfi_minutes *minutes, wfi_entry entry,
+                                          unsigned char *scratch)
 {
-    return doorbell == wfi_load(&object->heard, WFI_RELAXED);
-}
-
-static inline WFI_INLINE uint64_t wfi_doorbell(const wf_object *object)
-{
-    return wfi_load(&object->doorbell, WFI_SEQ_CST);
-}
-
-static inline WFI_INLINE wfi_copy *wfi_spare_of(const wfi_copy *current)
-{
-    /* Acquire: with a stale head we may read a later draft's link, and look at its header. */
-    return wfi_load(&current->spare, WFI_ACQUIRE);
-}
-
-/* The old current copy becomes the spare. The old spare stays with whoever claimed it; if no one
- * did, it falls to us. */
-static inline bool wfi_publish(wf_object *object, const wfi_draft *draft, uint64_t flags)
-{
-    wfi_copy *const current = wfi_copy_named(object, draft->base);
-    wfi_copy *const old_spare = wfi_spare_of(current);
-    unsigned char *const old_note = wfi_copy_note(current);
-    /* Release: pairs with wfi_spare_of. */
-    wfi_store(&draft->copy->spare, current, WFI_RELEASE);
-
-    const uint64_t next = wfi_head_next(draft->base, draft->copy->name, flags);
-    uint64_t head = draft->base;
-    /* Bounded: a claim, the only change that is no move, comes once in a version. */
-    while (!wfi_cas(&object->head, &head, next, WFI_SEQ_CST, WFI_SEQ_CST)) {
-        if (wfi_head_moved(draft->base, head))
-            return false;
-    }
-    if (!(head & WFI_CLAIMED))
-        wfi_copy_retire(old_spare, old_note);
+    const size_t at = (size_t)draft->ahead;
+    size_t size = 0;
+    if (WFI_UNLIKELY(!scratch || wfi_run(draft, entry, scratch, &size) != WF_OK))
+        return false;
+    wfi_put_bytes(minutes->entries + at, scratch, ((size_t)draft->ahead - at) * WFI_WORD);
+    minutes->answer_words +=
+        wfi_answer_put(minutes->answer + minutes->answer_words,
+                       scratch + wfi_entry_result_offset(entry), size, entry.room);
+    minutes->done++;
     return true;
 }
 
-/* The draft holds the state of `base`, and rule 1 is kept. Adds the caller's direct operation, if
- * any, and all announced ones. Returns whether it committed; if not, the draft is still the
- * caller's. `*status` is the direct operation's outcome, or the reason for not committing. */
-static inline bool wfi_commit(wf_object *object, const wfi_draft *draft, const wfi_call *call,
-                              uint64_t flags, wf_status *status)
+static inline WFI_INLINE void wfi_minutes_close(const wfi_minutes *minutes)
 {
-    const wf_type *const type = &object->type;
-    wfi_copy *const copy = draft->copy;
-    const bool noted =
-        !call->seat && wfi_note_apply(type, copy->state, draft->note, call->op, call->result);
-    copy->served_count = 0;
-    uint64_t helped = 0;
-    const uint64_t doorbell = wfi_doorbell(object);
-    *status = wfi_is_heard(object, doorbell) ? WF_OK : wfi_serve(object, draft, call, &helped);
-    const bool served = copy->served_count != 0;
-    flags |= (noted ? WFI_NOTED : 0) | (served ? WFI_HELPED : 0);
-    if (*status == WF_OK && !wfi_publish(object, draft, flags))
-        *status = WF_BUSY;
-    if (*status != WF_OK) {
-        if (noted)
-            wfi_note_restore_op(type, draft->note, call->op, call->result);
+    wfi_put(minutes->answer, wfi_answer_first_word(minutes->answer_words, minutes->done));
+}
+
+static inline WFI_INLINE void wfi_serve_own(wfi_draft *draft, wfi_call *call, wfi_word *answer,
+                                            wfi_word *entries)
+{
+    wfi_minutes minutes = {entries, answer, 1, 0};
+    for (size_t i = 0; i != call->sizes.count; i++) {
+        const wfi_entry entry = wfi_entry_of(draft->object, &call->requests[i]);
+        unsigned char *const scratch = wfi_draft_scratch(draft, entry);
+        if (WFI_LIKELY(scratch)) {
+            wfi_entry_begin(scratch, entry);
+            wfi_move_bytes(scratch + WFI_ENTRY_HEADER * WFI_WORD, call->requests[i].op,
+                           entry.op_size);
+        }
+        if (!wfi_perform(draft, &minutes, entry, scratch))
+            break;
+    }
+    wfi_minutes_close(&minutes);
+    call->is_over = draft->spoilt;
+}
+
+/* False if the draft cannot be committed. */
+static inline bool wfi_serve_seat(wfi_draft *draft, wfi_item item, wfi_word *answer,
+                                  wfi_word *entries)
+{
+    wf_object *const object = draft->object;
+    wfi_seat *const seat = wfi_seat_named(object, item.seat);
+    const wfi_word *words = wfi_seat_words(seat);
+    wfi_minutes minutes = {entries, answer, 1, 0};
+    for (size_t i = 0; i != item.sizes.count; i++) {
+        const uint64_t first = wfi_get(&words[0]);
+        const wfi_entry entry = wfi_entry_from(first, wfi_get(&words[1]));
+        if (!wfi_draft_is_fresh(draft))
+            return false;
+        unsigned char *const scratch = wfi_draft_scratch(draft, entry);
+        if (scratch) {
+            wfi_entry_begin(scratch, entry);
+            wfi_get_bytes(scratch + WFI_ENTRY_HEADER * WFI_WORD, &words[WFI_ENTRY_HEADER],
+                          wfi_words_for(entry.op_size) * WFI_WORD);
+        }
+        if ((!scratch && !draft->may_allocate) || !wfi_draft_is_fresh(draft)) /* rule 3 */
+            return false;
+        if (!wfi_perform(draft, &minutes, entry, scratch))
+            break;
+        words += wfi_entry_words(&object->type, entry);
+    }
+    wfi_minutes_close(&minutes);
+    /* It would spoil every draft in turn. */
+    if (draft->spoilt)
+        wfi_withdraw(object, seat, item.ticket);
+    return !draft->spoilt;
+}
+
+/* Applies the draft's own call if it is direct, and then the agenda. */
+static inline WFI_INLINE bool wfi_serve(wfi_draft *draft, wfi_call *call, const wfi_agenda *agenda,
+                                        bool is_direct)
+{
+    const size_t entries_at = agenda->end + (is_direct ? call->sizes.answer_words : 0);
+    wfi_word *const entries = agenda->words + entries_at;
+    if (is_direct)
+        wfi_serve_own(draft, call, agenda->words + agenda->end, entries);
+    bool is_sound = !draft->spoilt;
+    for (size_t at = WFI_RECORD_AGENDA; is_sound && at != agenda->end;) {
+        const wfi_item item = wfi_item_get(agenda->words + at);
+        is_sound = wfi_serve_seat(draft, item, agenda->words + at + WFI_ITEM_ANSWER, entries);
+        at += WFI_ITEM_ANSWER + item.sizes.answer_words;
+    }
+    wfi_put(&agenda->words[WFI_RECORD_ENTRIES], entries_at);
+    wfi_put(&agenda->words[WFI_RECORD_LENGTH], draft->ahead);
+    return is_sound;
+}
+
+static inline WFI_INLINE bool wfi_publish(wfi_draft *draft, const wfi_agenda *agenda,
+                                          uint64_t flags)
+{
+    wf_object *const object = draft->object;
+    const uint64_t next = wfi_head_committed(draft->base, draft->copy->name, flags);
+    wfi_put(draft->copy->position, draft->position + draft->ahead);
+    if (WFI_UNLIKELY(!wfi_head_replace(object, draft->base, next)))
+        return false;
+    draft->base = next;
+    draft->committed = true;
+    wfi_draft_let_go(draft);
+    wfi_pen_confirm(&draft->pen);
+    if (agenda->is_complete)
+        wfi_put(&object->core->served, agenda->announced);
+    if (WFI_UNLIKELY(draft->rebuilt))
+        wfi_fetch_add(&object->core->takeovers, 1, WFI_RELAXED);
+    return true;
+}
+
+static inline bool wfi_commit_alone(wfi_draft *draft, wfi_call *call, const wfi_agenda *agenda)
+{
+    const wf_type *const type = &draft->object->type;
+    const wfi_entry entry = wfi_entry_of_type(type);
+    unsigned char *const op = draft->local + WFI_ENTRY_HEADER * WFI_WORD;
+    const unsigned char *const result = draft->local + wfi_entry_result_offset(entry);
+    size_t size = 0;
+    wfi_entry_begin(draft->local, entry);
+    wfi_move_bytes(op, call->requests->op, type->op_size);
+    const bool applied = wfi_run(draft, entry, draft->local, &size) == WF_OK;
+    if (applied)
+        wfi_lone_put(type, draft->copy->lone, op, result);
+    if (!wfi_publish(draft, agenda, applied ? WFI_LONE : 0)) {
+        draft->spoilt = applied;
         return false;
     }
-    /* Relaxed: see wfi_is_heard. */
-    wfi_store(&object->heard, doorbell, WFI_RELAXED);
-    if (served)
-        wfi_settle(object);
-    if (helped != 0)
-        wfi_fetch_add(&object->helped, helped, WFI_RELAXED);
-    if (!call->seat && !noted)
-        *status = WF_NO_MEMORY;
+    call->is_over = true;
+    call->done = applied;
+    call->requests->result_size = size;
+    if (applied && call->requests->result)
+        wfi_move_bytes(call->requests->result, result, size);
     return true;
+}
+
+/* After our commit. We take our own answer straight from the record, and need not visit for it. */
+static inline void wfi_answer_agenda(const wfi_draft *draft, wfi_call *call,
+                                     const wfi_agenda *agenda)
+{
+    wf_object *const object = draft->object;
+    const wfi_word *own = NULL;
+    for (size_t at = WFI_RECORD_AGENDA; at != agenda->end;) {
+        const wfi_item item = wfi_item_get(agenda->words + at);
+        const wfi_word *const answer = agenda->words + at + WFI_ITEM_ANSWER;
+        if (wfi_seat_named(object, item.seat) == call->seat)
+            own = answer;
+        else
+            (void)wfi_visit(object, WFI_STABLE, item, answer, draft->copy->books);
+        at += WFI_ITEM_ANSWER + item.sizes.answer_words;
+    }
+    if (own) {
+        wfi_store(&call->seat->ticket, WFI_VACANT, WFI_SEQ_CST);
+        call->done = wfi_answer_unpack(&object->type, own, call->requests);
+        call->is_over = true;
+    }
+    if (agenda->calls != (own ? 1U : 0U))
+        wfi_fetch_add(&object->core->helped, agenda->calls - (own ? 1U : 0U), WFI_RELAXED);
+}
+
+static inline bool wfi_decide(wfi_draft *draft, wfi_call *call)
+{
+    const uint64_t decision = wfi_head_decided(draft->base, draft->copy->name);
+    if (!wfi_head_replace(draft->object, draft->base, decision))
+        return false;
+    draft->base = call->decision = decision;
+    return true;
+}
+
+/* WF_OK: it committed, though perhaps only the calls of others. WF_BUSY: it did not. */
+static inline WFI_INLINE wf_status wfi_attempt(wfi_draft *draft, wfi_call *call, bool may_copy)
+{
+    wf_status status = wfi_catch_up(draft, call->seat, may_copy);
+    const bool is_direct = !call->seat && call->sizes.count != 0 && !(draft->base & WFI_DECIDED);
+    wfi_agenda agenda;
+    if (WFI_LIKELY(status == WF_OK))
+        status = wfi_agenda_draw_up(&agenda, draft, call, is_direct);
+    if (WFI_UNLIKELY(status != WF_OK))
+        return status;
+    if (wfi_get(&draft->copy->books->next_seat) != agenda.next_seat)
+        wfi_put(&draft->copy->books->next_seat, agenda.next_seat);
+    if (is_direct && wfi_goes_alone(draft, call, &agenda))
+        return wfi_commit_alone(draft, call, &agenda) ? WF_OK : WF_BUSY;
+    if (!is_direct && agenda.calls == 0)
+        return wfi_publish(draft, &agenda, 0) ? WF_OK : WF_BUSY;
+
+    wfi_put(&agenda.words[WFI_RECORD_CALLS], agenda.calls);
+    const bool decides = draft->object->standbys != 0 && !is_direct && !(draft->base & WFI_DECIDED);
+    if ((decides && !wfi_decide(draft, call)) || !wfi_serve(draft, call, &agenda, is_direct) ||
+        !wfi_publish(draft, &agenda, WFI_RECORDED))
+        return WF_BUSY;
+    call->decision = 0;
+    if (agenda.calls != 0)
+        wfi_answer_agenda(draft, call, &agenda);
+    if (is_direct) {
+        call->done =
+            wfi_answer_unpack(&draft->object->type, agenda.words + agenda.end, call->requests);
+        call->is_over = true;
+    }
+    return WF_OK;
 }
 
 #endif

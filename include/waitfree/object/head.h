@@ -1,62 +1,76 @@
 /* Internal: the head, the one word that says what the object is.
  *
- *   63          27 26      8 7     3     2       1        0
- *   [  version    | offset  | chunk | HELPED | NOTED | CLAIMED ]
- *                  `--- name ------'
+ *   63    50 49     27 26      4     3         2          1        0
+ *   [ count | spare   | current | VETOED | DECIDED | RECORDED | LONE ]
  *
- * The name is the current copy's. NOTED and HELPED say what the spare lacks. The head changes in
- * three ways only: a claim sets CLAIMED, once in a version; a commit names another copy; a fence
- * raises the version alone. Nothing ever gives a claim back, so no one can keep a committer's CAS
- * failing without committing. Every access to the head is sequentially consistent. */
+ * It changes in three ways. A *commit* names another current copy, and the old one becomes the
+ * spare. Between two commits there is at most one *decision*, which names as the spare the copy
+ * whose agenda comes next, and then at most one *veto*, which cancels it.
+ *
+ * The head has no version, so there is none to wrap. A thread relies on "the head is as I read it"
+ * only while it holds the current copy or owns the spare, and then no earlier value can come back:
+ * a held copy is never drafted, and only its owner can make a copy current or decide for it. The
+ * count of commits is a hint. Every access to the head is sequentially consistent. */
 #ifndef WFI_OBJECT_HEAD_H
 #define WFI_OBJECT_HEAD_H
 
 #include "../detail/compiler.h"
+#include "tuning.h"
 
-#define WFI_CLAIMED UINT64_C(1) /* someone has taken the spare and the note */
-#define WFI_NOTED UINT64_C(2)   /* the note holds this version's direct operation */
-#define WFI_HELPED UINT64_C(4)  /* the current copy's list of served requests is this version's */
-#define WFI_FLAGS (WFI_CLAIMED | WFI_NOTED | WFI_HELPED)
+#define WFI_LONE UINT64_C(1)     /* the last commit was one small operation, kept in `lone` */
+#define WFI_RECORDED UINT64_C(2) /* the last commit is in the current copy's record */
+#define WFI_DECIDED UINT64_C(4)  /* the next commit must serve the spare's agenda, and no more */
+#define WFI_VETOED UINT64_C(8)   /* the next commit must serve no seat */
+#define WFI_FLAGS UINT64_C(15)
 
-#define WFI_CHUNKS 32U
-#define WFI_FIRST_CHUNK_LENGTH 4U
-#define WFI_CHUNK_SHIFT 3
-#define WFI_OFFSET_SHIFT 8
-#define WFI_VERSION_SHIFT 27
-#define WFI_VERSION_STEP (UINT64_C(1) << WFI_VERSION_SHIFT)
+#define WFI_NAMES (UINT32_C(1) << 23)
+#define WFI_CURRENT_SHIFT 4
+#define WFI_SPARE_SHIFT 27
+#define WFI_COUNT_SHIFT 50
 
-static inline uint32_t wfi_name(uint32_t chunk, uint32_t offset)
+static inline uint32_t wfi_head_current(uint64_t head)
 {
-    return chunk << WFI_CHUNK_SHIFT | offset << WFI_OFFSET_SHIFT;
+    return (uint32_t)(head >> WFI_CURRENT_SHIFT) % WFI_NAMES;
 }
 
-static inline uint32_t wfi_head_name(uint64_t head)
+static inline uint32_t wfi_head_spare(uint64_t head)
 {
-    return (uint32_t)(head & (WFI_VERSION_STEP - 1) & ~WFI_FLAGS);
+    return (uint32_t)(head >> WFI_SPARE_SHIFT) % WFI_NAMES;
 }
 
-/* Chunks of copies double in length, up to what an offset can say. */
-static inline uint32_t wfi_chunk_length(uint32_t chunk)
+static inline uint32_t wfi_head_count(uint64_t head)
 {
-    const uint64_t most = UINT64_C(1) << (WFI_VERSION_SHIFT - WFI_OFFSET_SHIFT);
-    const uint64_t length = (uint64_t)WFI_FIRST_CHUNK_LENGTH << chunk;
-    return (uint32_t)(length < most ? length : most);
+    return (uint32_t)(head >> WFI_COUNT_SHIFT);
 }
 
-static inline uint64_t wfi_head_next(uint64_t head, uint32_t name, uint64_t flags)
+static inline uint64_t wfi_head_make(uint64_t count, uint64_t current, uint64_t spare,
+                                     uint64_t flags)
 {
-    return (head | (WFI_VERSION_STEP - 1)) + 1 + name + flags;
+    return count << WFI_COUNT_SHIFT | spare << WFI_SPARE_SHIFT | current << WFI_CURRENT_SHIFT |
+           flags;
 }
 
-/* A claim is no move. */
-static inline bool wfi_head_moved(uint64_t before, uint64_t after)
+static inline uint64_t wfi_head_committed(uint64_t head, uint32_t name, uint64_t flags)
 {
-    return (before | WFI_CLAIMED) != (after | WFI_CLAIMED);
+    return wfi_head_make((uint64_t)wfi_head_count(head) + WFI_COUNT_STEP, name,
+                         wfi_head_current(head), flags);
 }
 
-static inline bool wfi_head_moved_twice(uint64_t before, uint64_t after)
+static inline uint64_t wfi_head_decided(uint64_t head, uint32_t name)
 {
-    return after - (before - before % WFI_VERSION_STEP) >= 2 * WFI_VERSION_STEP;
+    return wfi_head_make(wfi_head_count(head), wfi_head_current(head), name,
+                         (head & WFI_FLAGS) | WFI_DECIDED);
+}
+
+static inline uint64_t wfi_head_vetoed(uint64_t head)
+{
+    return (head & ~WFI_DECIDED) | WFI_VETOED;
+}
+
+/* A hint: it may be too low. */
+static inline uint32_t wfi_commits_between(uint64_t before, uint64_t after)
+{
+    return wfi_head_count(after - (before >> WFI_COUNT_SHIFT << WFI_COUNT_SHIFT));
 }
 
 #endif

@@ -1,42 +1,68 @@
 /* Internal: holds, which keep a copy from being written while it is read.
  *
  * A reader marks the copy, in a slot or in its count of pins, and then checks that the head still
- * names it. A writer sees from the head, or from the pool, that a copy is not current, and then
- * looks for marks. All four steps are sequentially consistent, so one side sees the other. A mark
- * made after the writer looked is harmless: its check fails, or else the copy is current again. */
+ * names it. A writer locks a copy, sees from the head that it is not current, and then looks for
+ * marks. All four steps are sequentially consistent, so one side sees the other. A mark made after
+ * the writer looked is harmless: its check fails, or else the copy is current again.
+ *
+ * A reader who keeps losing asks in a seat instead. It, or a writer who finds it asking, reads the
+ * head and puts the current copy's name in the ticket by CAS. Whoever writes that copy next must
+ * first look at the seat, and finds it there or makes that CAS fail. */
 #ifndef WFI_OBJECT_HOLDS_H
 #define WFI_OBJECT_HOLDS_H
 
 #include "../detail/platform.h"
-#include "layout.h"
+#include "seats.h"
 
-/* A slot's holder is one of these, or WFI_SLOT_READING plus a copy's name. */
-#define WFI_SLOT_FREE 0U
-#define WFI_SLOT_READING 1U
-#define WFI_SLOT_SWEEPING 2U
+/* A slot's holder is 0, or an owner and below it a copy's name plus 1. This names no copy. */
+#define WFI_NO_NAME WFI_NAMES
 
-static inline void wfi_unpin(wfi_copy *copy)
+static inline WFI_INLINE uint64_t wfi_slot_holder(const wf_object *object, uint32_t name)
 {
-    /* Release: our reads end before the writes of whoever sees no pin in wfi_is_held. */
-    wfi_fetch_sub(&copy->pins, 1, WFI_RELEASE);
+    return (uint64_t)object->owner << 32 | (name + 1);
 }
 
-/* Pins the copy that `*head` names, and refreshes `*head`. NULL means that a commit came between.
- */
-static inline wfi_copy *wfi_pin(wf_object *object, uint64_t *head)
+/* Acquire: pairs with the CAS that added them. */
+static inline WFI_INLINE wfi_slot *wfi_slots(const wf_object *object)
 {
-    wfi_copy *const copy = wfi_copy_named(object, *head);
-    wfi_fetch_add(&copy->pins, 1, WFI_SEQ_CST);
-    *head = wfi_head(object);
-    if (wfi_head_name(*head) == copy->name)
-        return copy;
-    wfi_unpin(copy);
-    return NULL;
+    return wfi_load(&object->slots, WFI_ACQUIRE);
 }
 
-static inline WFI_INLINE bool wfi_slot_occupy(wfi_slot *slot, uint32_t holder)
+static inline WFI_INLINE wfi_slot *wfi_slot_at(const wf_object *object, uint32_t index)
 {
-    uint32_t expected = WFI_SLOT_FREE;
+    return index == 0 ? object->first_slot : wfi_slots(object) + (index - 1);
+}
+
+static inline void wfi_slots_init(wfi_slot *slots, uint32_t count)
+{
+    for (uint32_t index = 0; index < count; index++) {
+        wfi_init(&slots[index].holder, 0);
+        wfi_init(&slots[index].collisions, (uint32_t)WFI_FIRST_COUNT);
+    }
+}
+
+static inline void wfi_slots_release(const wf_object *object, wfi_slot *slots)
+{
+    wfi_release(&object->allocator, slots, WFI_SLOTS - 1, sizeof *slots, WFI_CACHE_LINE);
+}
+
+static inline bool wfi_slots_add(wf_object *object)
+{
+    wfi_slot *const slots =
+        (wfi_slot *)wfi_allocate(&object->allocator, WFI_SLOTS - 1, sizeof *slots, WFI_CACHE_LINE);
+    if (!slots)
+        return false;
+    wfi_slots_init(slots, WFI_SLOTS - 1);
+    wfi_slot *none = NULL;
+    /* Release: pairs with wfi_slots. */
+    if (!wfi_cas(&object->slots, &none, slots, WFI_RELEASE, WFI_RELAXED))
+        wfi_slots_release(object, slots);
+    return true;
+}
+
+static inline WFI_INLINE bool wfi_slot_occupy(wfi_slot *slot, uint64_t holder)
+{
+    uint64_t expected = 0;
     /* Relaxed on failure: we go elsewhere. */
     return wfi_cas(&slot->holder, &expected, holder, WFI_SEQ_CST, WFI_RELAXED);
 }
@@ -44,7 +70,7 @@ static inline WFI_INLINE bool wfi_slot_occupy(wfi_slot *slot, uint32_t holder)
 static inline WFI_INLINE void wfi_slot_vacate(wfi_slot *slot)
 {
     /* Release: our reads end before the writes of whoever finds the slot free, or reused. */
-    wfi_store(&slot->holder, WFI_SLOT_FREE, WFI_RELEASE);
+    wfi_store(&slot->holder, 0, WFI_RELEASE);
 }
 
 /* Writers look only at the slots in `slots_in_use`. A slot's bit is changed only by its occupant,
@@ -53,55 +79,84 @@ static inline WFI_INLINE void wfi_slot_list(wf_object *object, uint32_t index)
 {
     const uint32_t bit = UINT32_C(1) << index;
     /* Relaxed: occupying the slot acquired the last change to this bit. */
-    if (WFI_UNLIKELY(!(wfi_load(&object->slots_in_use, WFI_RELAXED) & bit)))
-        wfi_fetch_add(&object->slots_in_use, bit, WFI_SEQ_CST);
-}
-
-/* Unlists the free slots, so that writers stop paying for readers who have gone. */
-static inline WFI_COLD void wfi_slots_sweep(wf_object *object, uint32_t listed)
-{
-    for (; listed != 0; listed &= listed - 1) {
-        const uint32_t index = wfi_lowest_bit(listed);
-        if (!wfi_slot_occupy(&object->slots[index], WFI_SLOT_SWEEPING))
-            continue;
-        /* Relaxed: as in wfi_slot_list. Release: a writer who skips this slot from now on must
-         * still come after its last reader. */
-        if (wfi_load(&object->slots_in_use, WFI_RELAXED) >> index & 1U)
-            wfi_fetch_sub(&object->slots_in_use, UINT32_C(1) << index, WFI_RELEASE);
-        wfi_slot_vacate(&object->slots[index]);
-    }
-}
-
-/* The caller's usual slot, by multiply-shift hashing. Relaxed: any slot will do. */
-static inline WFI_INLINE uint32_t wfi_slot_home(const wf_object *object)
-{
-    const uint32_t hash = wfi_caller_hint() * wfi_load(&object->slot_hash, WFI_RELAXED);
-    return hash >> (32 - WFI_SLOT_BITS);
-}
-
-/* Readers who keep meeting in one slot draw a new hash function, until they are apart. */
-static inline void wfi_slot_collide(wf_object *object, uint32_t index)
-{
-    if (wfi_fetch_add(&object->slots[index].collisions, 1, WFI_RELAXED) % WFI_RESHUFFLE_PERIOD ==
-        WFI_RESHUFFLE_PERIOD - 1)
-        wfi_fetch_add(&object->slot_hash, UINT32_C(0x6A09E666), WFI_RELAXED); /* stays odd */
-}
-
-/* Whether anyone may be reading `copy`, which is not current. `listed` is `slots_in_use`. */
-static inline WFI_INLINE bool wfi_is_held(const wf_object *object, const wfi_copy *copy,
-                                          uint32_t listed)
-{
-    for (; listed != 0; listed &= listed - 1) {
-        const wfi_slot *const slot = &object->slots[wfi_lowest_bit(listed)];
-        if (wfi_load(&slot->holder, WFI_SEQ_CST) == WFI_SLOT_READING + copy->name)
-            return true;
-    }
-    return wfi_load(&copy->pins, WFI_SEQ_CST) != 0;
+    if (WFI_UNLIKELY(!(wfi_load(&object->core->slots_in_use, WFI_RELAXED) & bit)))
+        wfi_fetch_add(&object->core->slots_in_use, bit, WFI_SEQ_CST);
 }
 
 static inline WFI_INLINE uint32_t wfi_slots_listed(const wf_object *object)
 {
-    return wfi_load(&object->slots_in_use, WFI_SEQ_CST);
+    return wfi_load(&object->core->slots_in_use, WFI_SEQ_CST);
+}
+
+/* Unlists the free slots, so that writers stop paying for readers who have gone. */
+static inline void wfi_slots_sweep(wf_object *object)
+{
+    for (uint32_t listed = wfi_slots_listed(object); listed != 0; listed &= listed - 1) {
+        const uint32_t index = wfi_lowest_bit(listed);
+        wfi_slot *const slot = wfi_slot_at(object, index);
+        if (!wfi_slot_occupy(slot, wfi_slot_holder(object, WFI_NO_NAME)))
+            continue;
+        /* Relaxed: as in wfi_slot_list. Release: a writer who skips this slot from now on must
+         * still come after its last reader. */
+        if (wfi_load(&object->core->slots_in_use, WFI_RELAXED) >> index & 1U)
+            wfi_fetch_sub(&object->core->slots_in_use, UINT32_C(1) << index, WFI_RELEASE);
+        wfi_slot_vacate(slot);
+    }
+}
+
+static inline void wfi_pin(wfi_copy *copy)
+{
+    wfi_fetch_add(&copy->books->pins, 1, WFI_SEQ_CST);
+}
+
+static inline void wfi_unpin(wfi_copy *copy)
+{
+    /* Release: our reads end before the writes of whoever sees no pin in wfi_is_marked. */
+    wfi_fetch_sub(&copy->books->pins, 1, WFI_RELEASE);
+}
+
+static inline uint64_t wfi_holding(uint32_t name)
+{
+    return (uint64_t)name << WFI_KIND_BITS | WFI_HOLDING;
+}
+
+/* Returns the seat's ticket, after granting the current copy if it was asking for that. */
+static inline uint64_t wfi_seat_grant(const wf_object *object, wfi_seat *seat)
+{
+    const uint64_t ticket = wfi_seat_ticket(seat);
+    if (wfi_ticket_kind(ticket) != WFI_ASKING)
+        return ticket;
+    (void)wfi_seat_replace(seat, ticket, wfi_holding(wfi_head_current(wfi_head(object))));
+    return wfi_seat_ticket(seat);
+}
+
+/* Whether a slot or a pin holds `copy`, which is not current. */
+static inline WFI_INLINE bool wfi_is_marked(const wf_object *object, const wfi_copy *copy)
+{
+    for (uint32_t listed = wfi_slots_listed(object); listed != 0; listed &= listed - 1) {
+        const wfi_slot *const slot = wfi_slot_at(object, wfi_lowest_bit(listed));
+        if ((uint32_t)wfi_load(&slot->holder, WFI_SEQ_CST) == copy->name + 1)
+            return true;
+    }
+    return wfi_load(&copy->books->pins, WFI_SEQ_CST) != 0;
+}
+
+static inline bool wfi_is_held_in_a_seat(const wf_object *object, const wfi_copy *copy)
+{
+    WFI_EACH_SEAT (seat, object) {
+        if (wfi_seat_grant(object, seat) == wfi_holding(copy->name))
+            return true;
+    }
+    return false;
+}
+
+/* Whether anyone may be reading `copy`, which is not current. The seats come first, since a hold
+ * can move from a seat to a pin. */
+static inline WFI_INLINE bool wfi_is_held(const wf_object *object, const wfi_copy *copy)
+{
+    return (!wfi_all_served(object, wfi_announced(object)) &&
+            wfi_is_held_in_a_seat(object, copy)) ||
+           wfi_is_marked(object, copy);
 }
 
 #endif

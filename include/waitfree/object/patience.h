@@ -1,22 +1,36 @@
-/* Internal: how long a caller waits before it helps itself. It waits about as long as a copy of the
- * state would take, so that neither waiting nor copying costs much more than the other would have.
- * Nothing here bears on safety, so every access is relaxed. */
+/* Internal: how long a caller waits before it copies the state. It waits about as long as the copy
+ * would take, so that neither waiting nor copying costs much more than the other would have.
+ * Nothing here bears on safety. */
 #ifndef WFI_OBJECT_PATIENCE_H
 #define WFI_OBJECT_PATIENCE_H
 
 #include "../detail/platform.h"
-#include "layout.h"
+#include "journal.h"
 
 /* A modest memcpy. Timing a flat copy would measure page faults instead. */
 #define WFI_BYTES_PER_NS 4U
 
+/* What any wait for a copy begins with, and the least that a round of it counts for. */
+#define WFI_LEAST_PATIENCE_NS 10000U
+#define WFI_ROUND_NS 250U
+
+/* A state grows only through operations. Until copies have been timed, each word of them is taken
+ * to add this much to the next copy; but in all no more than some time slices, since a writer who
+ * is gone for longer was not merely preempted. */
+#define WFI_FIRST_GROWTH_PS 32000U
+#define WFI_MOST_GROWTH_NS 40000000U
+
+/* What to allow for another thread's `copy` callback, beyond the estimate. */
+#define WFI_UNKNOWN_COPY_NS 2000000U
+
 /* Counting stops here, so that threads frozen in `copy` cannot lengthen the wait without end. */
 #define WFI_MOST_COPIERS 4U
 
-static inline uint64_t wfi_min(uint64_t a, uint64_t b)
-{
-    return a < b ? a : b;
-}
+/* One caller's wait. */
+typedef struct wfi_wait {
+    uint64_t began_ns;
+    uint64_t least_ns; /* what its rounds must have taken, in case the clock stands still */
+} wfi_wait;
 
 static inline void wfi_spin(uint32_t pauses)
 {
@@ -24,73 +38,131 @@ static inline void wfi_spin(uint32_t pauses)
         wfi_pause();
 }
 
-/* A running writer answers within a few cache misses. One who has not may need our processor. */
-static inline void wfi_wait_a_round(uint64_t round)
+static inline uint64_t wfi_words_since_timed(const wf_object *object, uint64_t position)
 {
-    if (round + 1 > WFI_WATCH_ROUNDS)
-        wfi_yield();
-    else
-        wfi_spin(WFI_WATCH_SPIN);
+    const uint64_t timed_at = wfi_hint(&object->timed_at);
+    return wfi_min(position - wfi_min(position, timed_at), UINT64_C(1) << 40);
 }
 
-/* One sample may include a preemption, so the estimate rises only so fast. */
-static inline void wfi_record_copy_time(wf_object *object, uint64_t ns)
+static inline uint64_t wfi_copy_estimate_ns(wf_object *object)
 {
-    const uint64_t most = 4 * wfi_load(&object->copy_ns, WFI_RELAXED) + WFI_PATIENCE_NS;
-    wfi_store(&object->copy_ns, wfi_min(wfi_min(ns, most), WFI_MAX_PATIENCE_NS), WFI_RELAXED);
+    const uint64_t copy_ns = wfi_hint(&object->copy_ns);
+    const uint64_t words = wfi_words_since_timed(object, wfi_position_now(object));
+    return copy_ns + wfi_min(words * wfi_hint(&object->growth_ps) / 1000, WFI_MOST_GROWTH_NS);
 }
 
-/* How many callers are about to serve us from a new copy, or are pinning the spare to make one. A
- * frozen one counts for two versions only. `copying` is the field of that name. */
+/* One sample may include a preemption, so the estimate rises only so fast. And one quiet spell does
+ * not show that the state has stopped growing, so the allowance for that falls only so fast. */
+static inline void wfi_record_copy_time(wf_object *object, uint64_t ns, uint64_t position)
+{
+    const uint64_t before = wfi_hint(&object->copy_ns);
+    ns = wfi_min(ns, 8 * wfi_copy_estimate_ns(object) + WFI_LEAST_PATIENCE_NS);
+    ns = wfi_min(ns, WFI_MAX_PATIENCE_NS);
+    const uint64_t seen =
+        4000 * (ns - wfi_min(ns, before)) / (wfi_words_since_timed(object, position) + 1);
+    const uint64_t fading = wfi_hint(&object->growth_ps) / 4 + 1;
+    wfi_set_hint(&object->growth_ps,
+                 wfi_min(seen > fading ? seen : fading, 8 * WFI_FIRST_GROWTH_PS));
+    wfi_set_hint(&object->copy_ns, ns);
+    wfi_set_hint(&object->timed_at, position);
+}
+
+/* How much history is worth journaling for a copy that is left behind: replaying a word takes about
+ * as long as copying sixteen. */
+static inline uint64_t wfi_journal_span(wf_object *object)
+{
+    const uint64_t worth = WFI_BRIEF_WORDS + wfi_copy_estimate_ns(object) / 8;
+    return object->type.copy ? wfi_min(object->journal_words, worth) : object->journal_words;
+}
+
+/* How many callers are about to serve us from a new copy, or are holding the spare to make one. A
+ * frozen one counts for two commits only. `copying` is the field of that name. */
 static inline uint64_t wfi_copiers(uint64_t copying, uint64_t head)
 {
-    return wfi_head_moved_twice(copying, head) ? 0 : copying % WFI_VERSION_STEP;
+    return wfi_commits_between(copying, head) >= 2 ? 0 : (uint32_t)copying;
 }
 
 static inline uint64_t wfi_copying(uint64_t head, uint64_t copiers)
 {
-    return head - head % WFI_VERSION_STEP + copiers;
+    return wfi_head_make(wfi_head_count(head), 0, 0, copiers);
 }
 
-static inline void wfi_begin_copying(wf_object *object, uint64_t head)
+static inline void wfi_begin_copying(wf_object *object)
 {
-    if (wfi_copiers(wfi_load(&object->copying, WFI_RELAXED), head) == 0)
-        wfi_store(&object->copying, wfi_copying(head, 1), WFI_RELAXED);
+    const uint64_t head = wfi_head(object);
+    if (wfi_copiers(wfi_hint(&object->core->copying), head) == 0)
+        wfi_set_hint(&object->core->copying, wfi_copying(head, 1));
+    wfi_set_hint(&object->core->debt_ns, 0);
 }
 
 static inline void wfi_end_copying(wf_object *object)
 {
-    wfi_store(&object->copying, 0, WFI_RELAXED);
+    wfi_set_hint(&object->core->copying, 0);
 }
 
-/* Longer while others are copying. A state that owns memory may have grown since it was timed, and
- * each copier who has not finished is more evidence that it has. */
-static inline uint64_t wfi_patience_ns(const wf_object *object, uint64_t copiers)
+/* Time lost to views lately. One more copy would end such waits, provided that it stayed within
+ * reach of the journals; so short waits add up, unless they are far apart. */
+static inline uint64_t wfi_debt_ns(wf_object *object)
 {
-    const uint64_t copy_ns = wfi_load(&object->copy_ns, WFI_RELAXED);
-    uint64_t patience = WFI_PATIENCE_NS + copy_ns;
+    const uint64_t debt_at = wfi_hint(&object->core->debt_at);
+    const uint64_t span = wfi_journal_span(object);
+    return wfi_position_now(object) < debt_at + span ? wfi_hint(&object->core->debt_ns) : 0;
+}
+
+static inline void wfi_set_debt(wf_object *object, uint64_t ns)
+{
+    wfi_set_hint(&object->core->debt_ns, ns);
+    wfi_set_hint(&object->core->debt_at, wfi_position_now(object));
+}
+
+/* Longer while others are copying. Each who has not finished is more evidence that the estimate for
+ * a state that owns memory is too low. */
+static inline uint64_t wfi_patience_ns(wf_object *object, uint64_t copiers)
+{
+    const uint64_t copy_ns = wfi_copy_estimate_ns(object);
+    uint64_t patience = WFI_LEAST_PATIENCE_NS + copy_ns;
     if (copiers != 0)
-        patience += 8 * copy_ns;
+        patience += 16 * copy_ns;
     if (copiers != 0 && object->type.copy)
         patience += (uint64_t)WFI_UNKNOWN_COPY_NS << 2 * (copiers - 1);
-    return wfi_min(patience, WFI_MAX_PATIENCE_NS);
+    return patience;
 }
 
 /* Whether to stop waiting, and count as a copier. Of those whose patience ends together only one
- * does, or they would all copy a large state at once. `rounds` alone bounds the wait, in case the
- * clock stands still; a clock that steps back ends it. */
-static inline bool wfi_gives_up(wf_object *object, uint64_t start_ns, uint64_t rounds)
+ * does, or they would all copy a large state at once. */
+static inline bool wfi_gives_up(wf_object *object, uint64_t waited_ns, uint64_t debt_ns)
 {
-    if (rounds * WFI_ROUND_NS >= WFI_MAX_PATIENCE_NS)
+    if (waited_ns >= WFI_MAX_PATIENCE_NS)
         return true;
-    uint64_t copying = wfi_load(&object->copying, WFI_RELAXED);
+    uint64_t copying = wfi_hint(&object->core->copying);
     const uint64_t head = wfi_head(object);
     const uint64_t copiers = wfi_copiers(copying, head);
-    const uint64_t patience = wfi_patience_ns(object, copiers);
-    if (rounds * WFI_ROUND_NS < patience && wfi_clock_ns() - start_ns < patience)
+    if (waited_ns + (copiers == 0 ? debt_ns : 0) < wfi_patience_ns(object, copiers))
         return false;
     const uint64_t joined = wfi_copying(head, wfi_min(copiers + 1, WFI_MOST_COPIERS));
-    return wfi_cas(&object->copying, &copying, joined, WFI_RELAXED, WFI_RELAXED);
+    return wfi_cas(&object->core->copying, &copying, joined, WFI_RELAXED, WFI_RELAXED);
+}
+
+/* A clock that steps back ends the wait. */
+static inline uint64_t wfi_waited_ns(const wfi_wait *wait)
+{
+    const uint64_t by_clock = wfi_clock_ns() - wait->began_ns;
+    return by_clock > wait->least_ns ? by_clock : wait->least_ns;
+}
+
+/* Spins for as long as the shortest sleep would take, and then sleeps: the writer may need our
+ * processor. A yield would give a busy neighbour its whole time slice, and would never reach a
+ * writer of lower real-time priority. */
+static inline void wfi_wait_a_round(wfi_wait *wait, uint64_t waited_ns)
+{
+    if (waited_ns < WFI_SHORTEST_NAP_NS) {
+        wfi_spin(WFI_SPIN);
+        wait->least_ns += WFI_ROUND_NS;
+    } else {
+        const uint64_t nap_ns = wfi_min(waited_ns / 8, 1000000);
+        wfi_nap(nap_ns);
+        wait->least_ns += nap_ns;
+    }
 }
 
 #endif

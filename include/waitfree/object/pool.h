@@ -1,219 +1,257 @@
-/* Internal: the pool of copies.
+/* Internal: the pool of copies, which grows only when all of them are in use.
  *
- * With k calls and views at once, a search begins with at most 2k + 1 copies in use or sought: the
- * current one, the spare, the searcher's own, and two for each of the others. (A reader uses a copy
- * from the moment it reads its name in the head.) Everyone searches in the same order, and passes a
- * copy only by leaving a user behind on it. So at most 2k + 1 - i get past the first i copies, and
- * no search goes beyond 2k + 1. */
+ * A caller uses at most two copies at once: its draft, and one that it holds. A search adds a copy
+ * only after a pass during which the head stood still and no draft came back. Nothing in such a
+ * pass was counted for a caller who had used two copies and left, so with k calls and views at once
+ * it passed at most 2k copies, and the first empty one, which it takes, is among the first 2k + 1.
+ * (A reader uses a copy from the moment it reads its name in the head.) */
 #ifndef WFI_OBJECT_POOL_H
 #define WFI_OBJECT_POOL_H
 
+#include "copy.h"
 #include "holds.h"
-#include "seats.h"
 
-static inline wfi_copy *wfi_chunk(const wf_object *object, uint32_t chunk)
+typedef enum wfi_search {
+    WFI_FOUND,
+    WFI_MISSED,   /* nothing was free, but things were changing */
+    WFI_ALL_USED, /* a copy should be added */
+    WFI_AT_CAP,
+    WFI_EXHAUSTED /* out of memory */
+} wfi_search;
+
+static inline size_t wfi_books_stride(const wf_type *type)
 {
-    return wfi_load(&object->chunks[chunk], WFI_SEQ_CST);
+    return sizeof(wfi_books) + wfi_annex_bytes(type);
 }
 
-static inline void wfi_chunk_release(const wf_object *object, wfi_copy *copies, uint32_t chunk)
+static inline size_t wfi_chunk_books_offset(uint32_t length)
 {
-    wfi_release(&object->allocator, copies, wfi_chunk_length(chunk), sizeof(wfi_copy),
-                WFI_ALIGNOF(wfi_copy));
+    return wfi_round_up(WFI_CACHE_LINE + length * sizeof(wfi_copy), WFI_CACHE_LINE);
 }
 
-static inline void wfi_chunk_init(wfi_copy *copies, uint32_t chunk)
+static inline size_t wfi_chunk_bytes(const wf_object *object, uint32_t length)
 {
-    for (uint32_t offset = 0; offset < wfi_chunk_length(chunk); offset++) {
-        wfi_copy *const copy = &copies[offset];
-        wfi_init(&copy->pins, 0);
-        wfi_init(&copy->spare, (wfi_copy *)NULL);
-        wfi_init(&copy->note, (unsigned char *)NULL);
-        wfi_init(&copy->status, (uint32_t)WFI_EMPTY);
-        copy->state = NULL;
-        copy->served = NULL;
-        copy->served_count = 0;
-        copy->served_room = 0;
-        copy->name = wfi_name(chunk, offset);
-        copy->built = false;
+    const uint64_t books = (uint64_t)length * wfi_books_stride(&object->type);
+    return (size_t)wfi_min(wfi_chunk_books_offset(length) + books, SIZE_MAX);
+}
+
+static inline void wfi_chunk_release(const wf_object *object, wfi_chunk *chunk, uint32_t length)
+{
+    wfi_release(&object->allocator, chunk, 1, wfi_chunk_bytes(object, length), WFI_CACHE_LINE);
+}
+
+/* Doubles the pool from `length` copies, unless someone else does. False: out of memory. */
+static inline bool wfi_pool_grow(wf_object *object, uint32_t length)
+{
+    unsigned char *const block = (unsigned char *)wfi_allocate(
+        &object->allocator, 1, wfi_chunk_bytes(object, length), WFI_CACHE_LINE);
+    if (!block)
+        return false;
+    wfi_chunk *const chunk = (wfi_chunk *)(void *)block;
+    wfi_init(&chunk->next, (wfi_chunk *)NULL);
+    chunk->copies = (wfi_copy *)(void *)(block + WFI_CACHE_LINE);
+    unsigned char *books = block + wfi_chunk_books_offset(length);
+    for (uint32_t i = 0; i < length; i++, books += wfi_books_stride(&object->type)) {
+        wfi_copy_place(object, &chunk->copies[i], length + i, (wfi_books *)(void *)books);
+        wfi_copy_init(object, &chunk->copies[i], WFI_EMPTY);
+    }
+    WFI_ATOMIC(wfi_chunk *) *link = &object->chunks;
+    for (uint32_t first = 2; first != length; first *= 2)
+        link = &wfi_load(link, WFI_SEQ_CST)->next;
+    wfi_chunk *none = NULL;
+    if (!wfi_cas(link, &none, chunk, WFI_SEQ_CST, WFI_SEQ_CST))
+        wfi_chunk_release(object, chunk, length);
+    return true;
+}
+
+/* Frees the chunks themselves, once no thread can look at them. */
+static inline void wfi_pool_release(wf_object *object)
+{
+    wfi_chunk *chunk = wfi_load(&object->chunks, WFI_SEQ_CST);
+    for (uint32_t length = 2; chunk; length *= 2) {
+        wfi_chunk *const next = wfi_load(&chunk->next, WFI_SEQ_CST);
+        wfi_chunk_release(object, chunk, length);
+        chunk = next;
     }
 }
 
-/* Returns the chunk, whoever added it; NULL if out of memory. */
-static inline wfi_copy *wfi_chunk_add(wf_object *object, uint32_t chunk)
+static inline WFI_INLINE uint32_t wfi_copy_owner(const wfi_copy *copy)
 {
-    wfi_copy *const copies = (wfi_copy *)wfi_allocate(&object->allocator, wfi_chunk_length(chunk),
-                                                      sizeof(wfi_copy), WFI_ALIGNOF(wfi_copy));
-    if (!copies)
-        return NULL;
-    wfi_chunk_init(copies, chunk);
-    wfi_copy *winner = NULL;
-    if (wfi_cas(&object->chunks[chunk], &winner, copies, WFI_SEQ_CST, WFI_SEQ_CST))
-        return copies;
-    wfi_chunk_release(object, copies, chunk);
-    return winner;
+    return wfi_load(copy->lock, WFI_SEQ_CST);
 }
 
-/* Relaxed: the head or the copy's status publishes this field to whoever may follow it. */
-static inline WFI_INLINE unsigned char *wfi_copy_note(const wfi_copy *copy)
+static inline WFI_INLINE bool wfi_copy_lock(const wf_object *object, wfi_copy *copy, uint32_t from)
 {
-    return wfi_load(&copy->note, WFI_RELAXED);
+    return wfi_cas(copy->lock, &from, object->owner, WFI_SEQ_CST, WFI_SEQ_CST);
 }
 
-static inline void wfi_copy_set_note(wfi_copy *copy, unsigned char *note)
+/* Release: hands the copy to its next owner. */
+static inline WFI_INLINE void wfi_copy_unlock(wfi_copy *copy, uint32_t to)
 {
-    wfi_store(&copy->note, note, WFI_RELAXED);
+    wfi_store(copy->lock, to, WFI_RELEASE);
 }
 
-/* Sequentially consistent, like every access to a status: it hands the copy over, and the bound on
- * a search needs "in use" to be true of some instant during it. */
-static inline void wfi_copy_put(wfi_copy *copy, enum wfi_copy_status status)
+/* Comes before giving back a copy that was not committed, and between a draft's two copies. */
+static inline void wfi_pool_count_return(wf_object *object)
 {
-    wfi_store(&copy->status, (uint32_t)status, WFI_SEQ_CST);
+    wfi_fetch_add(&object->core->returns, 1, WFI_SEQ_CST);
 }
 
-/* Gives a taken copy back. Every copy but the current one has a note, not always the same. */
-static inline void wfi_copy_retire(wfi_copy *copy, unsigned char *note)
+/* Takes a copy that has a state, if it is neither owned, current nor held. */
+static inline WFI_INLINE bool wfi_copy_take(const wf_object *object, wfi_copy *copy)
 {
-    wfi_copy_set_note(copy, note);
-    wfi_copy_put(copy, WFI_IDLE);
-}
-
-/* Takes an idle copy that no one reads, or, with `or_empty`, a bare header. */
-static inline bool wfi_copy_take(const wf_object *object, wfi_copy *copy, bool or_empty)
-{
-    uint32_t status = wfi_load(&copy->status, WFI_SEQ_CST);
-    if (status == WFI_TAKEN || (status == WFI_EMPTY && !or_empty) ||
-        !wfi_cas(&copy->status, &status, (uint32_t)WFI_TAKEN, WFI_SEQ_CST, WFI_SEQ_CST))
+    if (wfi_copy_owner(copy) != WFI_FREE || !wfi_copy_lock(object, copy, WFI_FREE))
         return false;
-    if (status == WFI_EMPTY || !wfi_is_held(object, copy, wfi_slots_listed(object)))
+    if (WFI_LIKELY(wfi_head_current(wfi_head(object)) != copy->name && !wfi_is_held(object, copy)))
         return true;
-    wfi_copy_put(copy, WFI_IDLE);
+    wfi_copy_unlock(copy, WFI_FREE);
     return false;
 }
 
-static inline void wfi_copy_unbuild(const wf_object *object, wfi_copy *copy)
+/* The idle copy that lags least, if the journals seem to reach it. */
+static inline wfi_copy *wfi_pool_warmest(wf_object *object)
 {
-    if (copy->built)
-        wfi_state_destroy(&object->type, copy->state);
-    copy->built = false;
-}
-
-static inline void wfi_copy_release_served(const wf_object *object, const wfi_copy *copy)
-{
-    wfi_release(&object->allocator, copy->served, copy->served_room, wfi_served_size(&object->type),
-                WFI_CACHE_LINE);
-}
-
-/* Enlarges the list of served requests, keeping its entries. */
-static inline bool wfi_copy_make_room(const wf_object *object, wfi_copy *copy, uint32_t room)
-{
-    const size_t entry = wfi_served_size(&object->type);
-    unsigned char *const served =
-        (unsigned char *)wfi_allocate(&object->allocator, room, entry, WFI_CACHE_LINE);
-    if (!served)
-        return false;
-    memset(served, 0, room * entry);
-    if (copy->served)
-        memcpy(served, copy->served, copy->served_count * entry);
-    wfi_copy_release_served(object, copy);
-    copy->served = served;
-    copy->served_room = room;
-    return true;
-}
-
-static inline void wfi_copy_release_note(const wf_object *object, wfi_copy *copy)
-{
-    wfi_release(&object->allocator, wfi_copy_note(copy), 1, wfi_note_size(&object->type),
-                WFI_CACHE_LINE);
-    wfi_copy_set_note(copy, NULL);
-}
-
-/* Frees all that a taken copy has, and gives its header back. */
-static inline void wfi_copy_empty(const wf_object *object, wfi_copy *copy)
-{
-    wfi_copy_unbuild(object, copy);
-    wfi_state_release(&object->type, &object->allocator, copy->state);
-    wfi_copy_release_served(object, copy);
-    wfi_copy_release_note(object, copy);
-    copy->state = NULL;
-    copy->served = NULL;
-    copy->served_count = 0;
-    copy->served_room = 0;
-    wfi_copy_put(copy, WFI_EMPTY);
-}
-
-/* Gives a bare header its memory; on failure, gives the header back. */
-static inline bool wfi_copy_furnish(wf_object *object, wfi_copy *copy)
-{
-    const size_t note_size = wfi_note_size(&object->type);
-    unsigned char *const note =
-        (unsigned char *)wfi_allocate(&object->allocator, 1, note_size, WFI_CACHE_LINE);
-    wfi_copy_set_note(copy, note);
-    if (note && wfi_copy_make_room(object, copy, object->first_room))
-        copy->state = wfi_state_allocate(&object->type, &object->allocator);
-    if (!note || !copy->state) {
-        wfi_copy_empty(object, copy);
-        return false;
-    }
-    memset(note, 0, note_size);
-    wfi_fetch_add(&object->copy_count, 1, WFI_RELAXED);
-    return true;
-}
-
-/* One pass. WF_BUSY: none is free below the cap, or, without `may_allocate`, none is idle; or the
- * search has lost its point. `seat` is the caller's, or NULL. */
-static inline wf_status wfi_pool_search(wf_object *object, bool may_allocate, const wfi_seat *seat,
-                                        wfi_copy **taken)
-{
-    const uint64_t head = wfi_head(object);
-    size_t left = object->max_copies;
-    for (uint32_t chunk = 0; chunk < WFI_CHUNKS; chunk++) {
-        /* Newcomers may keep taking the copies ahead of us. Their commits answer a seated caller,
-         * and end the one attempt of a caller who may not allocate. */
-        if (chunk != 0 && (seat ? wfi_seat_is_answered(seat)
-                                : !may_allocate && wfi_head_moved(head, wfi_head(object))))
-            return WF_BUSY;
-        wfi_copy *copies = wfi_chunk(object, chunk);
-        if (!copies && may_allocate)
-            copies = wfi_chunk_add(object, chunk);
-        if (!copies)
-            break;
-        for (uint32_t offset = 0; offset < wfi_chunk_length(chunk); offset++) {
-            *taken = &copies[offset];
-            if (wfi_copy_take(object, *taken, may_allocate))
-                return (*taken)->state || wfi_copy_furnish(object, *taken) ? WF_OK : WF_NO_MEMORY;
-            if (--left == 0)
-                return WF_BUSY;
+    const uint64_t now = wfi_position_now(object);
+    if (!wfi_is_journaled(object, now))
+        return NULL;
+    const uint32_t current = wfi_head_current(wfi_head(object));
+    wfi_copy *warmest = NULL;
+    uint64_t best = 0;
+    for (wfi_copy *copy = object->pair; copy; copy = wfi_copy_after(object, copy)) {
+        const uint64_t position = wfi_hint(copy->position);
+        if (position % WFI_AHEAD >= best && wfi_journals_reach(object, position, now) &&
+            copy->name != current && wfi_copy_owner(copy) == WFI_FREE &&
+            !wfi_is_marked(object, copy)) {
+            warmest = copy;
+            best = position % WFI_AHEAD + 1;
         }
     }
-    return may_allocate ? WF_NO_MEMORY : WF_BUSY;
+    return warmest;
 }
 
-/* Takes an idle copy in preference to making one. */
-static inline wf_status wfi_pool_take(wf_object *object, const wfi_seat *seat, wfi_copy **taken)
+/* The first two copies get a record only when they first need one. */
+static inline bool wfi_copy_take_if_fit(const wf_object *object, wfi_copy *copy, bool needs_record)
 {
-    if (wfi_pool_search(object, false, seat, taken) == WF_OK)
-        return WF_OK;
-    return wfi_pool_search(object, true, seat, taken);
+    return (!needs_record || wfi_copy_record(copy)) && wfi_copy_take(object, copy);
 }
 
-/* From the far end, since searches start at the near one. */
-static inline void wfi_pool_trim(wf_object *object)
+/* One pass, which adds nothing. Unless it finds a copy, `*copy` is the first empty one or NULL, and
+ * `*length` is how many it looked at, or UINT32_MAX if the head changed. */
+static inline wfi_search wfi_pool_pass(wf_object *object, bool needs_record, wfi_copy **copy,
+                                       uint32_t *length)
 {
-    for (uint32_t chunk = WFI_CHUNKS; chunk-- > 0;) {
-        wfi_copy *const copies = wfi_chunk(object, chunk);
-        for (uint32_t offset = copies ? wfi_chunk_length(chunk) : 0; offset-- > 0;) {
-            size_t count = wfi_load(&object->copy_count, WFI_RELAXED);
-            if (count <= object->reserved_copies)
-                return;
-            if (!wfi_copy_take(object, &copies[offset], false))
-                continue;
-            /* The CAS keeps two trims from both freeing the last copy above the reserve. */
-            if (wfi_cas(&object->copy_count, &count, count - 1, WFI_RELAXED, WFI_RELAXED))
-                wfi_copy_empty(object, &copies[offset]);
-            else
-                wfi_copy_put(&copies[offset], WFI_IDLE);
+    const uint64_t returns = wfi_load(&object->core->returns, WFI_SEQ_CST);
+    const uint64_t head = wfi_head(object);
+    *copy = wfi_copy_named(object, wfi_head_spare(head));
+    if (!(wfi_hint((*copy)->position) & WFI_SPOILT) &&
+        wfi_copy_take_if_fit(object, *copy, needs_record))
+        return WFI_FOUND;
+    *copy = wfi_pool_warmest(object);
+    if (*copy && wfi_copy_take_if_fit(object, *copy, needs_record))
+        return WFI_FOUND;
+    *copy = NULL;
+    *length = 0;
+    for (wfi_copy *next = object->pair; next; next = wfi_copy_after(object, next)) {
+        /* Newcomers may keep adding copies ahead of us, but they commit. */
+        if (*length > 2 && wfi_is_power_of_two(*length) && wfi_head(object) != head)
+            break;
+        if (next->name != wfi_head_current(head) &&
+            wfi_copy_take_if_fit(object, next, needs_record)) {
+            *copy = next;
+            return WFI_FOUND;
+        }
+        if (!*copy && wfi_copy_owner(next) == WFI_EMPTY)
+            *copy = next;
+        ++*length;
+    }
+    if (wfi_head(object) != head)
+        *length = UINT32_MAX;
+    if (*length == UINT32_MAX || wfi_load(&object->core->returns, WFI_SEQ_CST) != returns)
+        return WFI_MISSED;
+    return *copy || *length != object->max_copies ? WFI_ALL_USED : WFI_AT_CAP;
+}
+
+/* Adds `empty`, or if that is NULL more empty copies to a pool of `length`. */
+static inline wfi_search wfi_pool_add(wf_object *object, wfi_copy *empty, uint32_t length)
+{
+    if (!empty && length == object->max_copies)
+        return WFI_AT_CAP;
+    if (!empty)
+        return wfi_pool_grow(object, length) ? WFI_MISSED : WFI_EXHAUSTED;
+    if (!wfi_copy_lock(object, empty, WFI_EMPTY))
+        return WFI_MISSED;
+    wfi_store(&object->has_grown, 1, WFI_RELAXED);
+    if (wfi_copy_furnish(object, empty))
+        return WFI_FOUND;
+    wfi_copy_strip(object, empty, false);
+    wfi_pool_count_return(object);
+    wfi_copy_unlock(empty, WFI_EMPTY);
+    return WFI_EXHAUSTED;
+}
+
+/* For a caller who has announced in `seat`. WFI_MISSED: it is waiting no more. */
+static inline wfi_search wfi_pool_take(wf_object *object, const wfi_seat *seat, wfi_copy **copy)
+{
+    wfi_search found = WFI_MISSED;
+    /* Bounded: a pass is repeated after a change of the head, and a few of those answer us; after
+     * the pool grew, which the peak of callers bounds; or after a draft came back. Only those begun
+     * before the last commit can have misled us, so there is no need to go on for ever. */
+    for (uint32_t passes = 0;
+         found == WFI_MISSED && wfi_ticket_kind(wfi_seat_ticket(seat)) == WFI_ANNOUNCED; passes++) {
+        uint32_t length = 0;
+        found = wfi_pool_pass(object, false, copy, &length);
+        if (length == UINT32_MAX)
+            passes = 0;
+        if (found == WFI_ALL_USED || (found == WFI_MISSED && passes > length))
+            found = wfi_pool_add(object, *copy, length);
+    }
+    return found;
+}
+
+/* Frees `copy` if it is idle and more than `kept` would be left. Returns whether it did. */
+static inline bool wfi_pool_shed(wf_object *object, wfi_copy *copy, uint32_t kept)
+{
+    uint32_t count = wfi_load(&object->copy_count, WFI_RELAXED);
+    if (count <= kept || !wfi_copy_take(object, copy))
+        return false;
+    /* The spare may have an agenda that others are serving. The CAS keeps two trims from both
+     * freeing the last copy above the reserve. */
+    const bool shed = wfi_head_spare(wfi_head(object)) != copy->name &&
+                      wfi_cas(&object->copy_count, &count, count - 1, WFI_RELAXED, WFI_RELAXED);
+    if (shed)
+        wfi_copy_strip(object, copy, false);
+    wfi_pool_count_return(object);
+    wfi_copy_unlock(copy, shed ? WFI_EMPTY : WFI_FREE);
+    return shed;
+}
+
+/* Frees up to `most` idle copies whose positions are below `below`, and returns how many. The first
+ * copies go last, and with standbys never. */
+static inline uint32_t wfi_pool_trim(wf_object *object, uint32_t kept, uint64_t below,
+                                     uint32_t most)
+{
+    uint32_t freed = 0;
+    const uint32_t standbys = object->standbys != 0 ? 2 + object->standbys : 0;
+    for (uint32_t pass = 0; pass != 2; pass++) {
+        for (wfi_copy *copy = object->pair; copy && freed != most;
+             copy = wfi_copy_after(object, copy)) {
+            if (copy->name >= (pass == 0 ? kept : standbys) &&
+                wfi_hint(copy->position) % WFI_AHEAD < below)
+                freed += wfi_pool_shed(object, copy, kept);
+        }
+    }
+    return freed;
+}
+
+/* Frees what earlier trims had to leave with the copies that they emptied. */
+static inline void wfi_pool_trim_remains(wf_object *object)
+{
+    for (wfi_copy *copy = object->pair; copy; copy = wfi_copy_after(object, copy)) {
+        if ((wfi_copy_record(copy) || wfi_copy_journal(copy)) &&
+            wfi_copy_owner(copy) == WFI_EMPTY && wfi_copy_lock(object, copy, WFI_EMPTY)) {
+            wfi_copy_strip(object, copy, false);
+            wfi_pool_count_return(object);
+            wfi_copy_unlock(copy, WFI_EMPTY);
         }
     }
 }

@@ -1,108 +1,159 @@
-/* Internal: seats, where delayed callers announce requests and receive answers.
+/* Internal: seats, where callers announce requests and receive answers.
  *
- * A ticket is a serial number and a kind; no two tenancies of a seat share one. Helpers may be
- * arbitrarily late, so they never store into a seat. Every word that they answer in starts out
- * holding the ticket, and is filled by a CAS from that ticket, which cannot reach the next tenant.
+ * A ticket is a serial number and a kind; no two tenancies of a seat share a serial. Helpers may be
+ * arbitrarily late. So they check what they read from a seat against the head, change its ticket
+ * only by CAS, and write its words only as *visitors*: a seat is not let again while one is inside.
  */
 #ifndef WFI_OBJECT_SEATS_H
 #define WFI_OBJECT_SEATS_H
 
-#include "note.h"
+#include "entry.h"
 
-/* The low two bits of a ticket or a cell. The rest of an answer is its value. */
-#define WFI_ANSWER UINT64_C(0)
-#define WFI_WANTS_UPDATE UINT64_C(1)
-#define WFI_WANTS_PIN UINT64_C(2)
-#define WFI_WITHDRAWN UINT64_C(3)
-#define WFI_KIND_BITS 2
+#define WFI_KIND_BITS 3
+#define WFI_KINDS (UINT64_C(1) << WFI_KIND_BITS)
 
-#define WFI_CELL_BYTES sizeof(uint32_t)
+#define WFI_VACANT UINT64_C(0)    /* the whole ticket; for a tenant, "answered" */
+#define WFI_OFFERED UINT64_C(1)   /* only the tenant may put it on an agenda */
+#define WFI_ANNOUNCED UINT64_C(2) /* everyone must */
+#define WFI_WITHDRAWN UINT64_C(3) /* no one may */
+#define WFI_ASKING UINT64_C(4)    /* a reader wants the current copy */
+#define WFI_HOLDING UINT64_C(5)   /* it holds the copy named in place of the serial */
 
 static inline uint64_t wfi_ticket_kind(uint64_t ticket)
 {
-    return ticket & WFI_WITHDRAWN;
+    return ticket % WFI_KINDS;
 }
 
-static inline size_t wfi_pieces(size_t size, size_t piece)
+static inline uint64_t wfi_ticket_as(uint64_t ticket, uint64_t kind)
 {
-    return (size + piece - 1) / piece;
+    return ticket - wfi_ticket_kind(ticket) + kind;
 }
 
-/* The length of piece number `index`; the last may be short. */
-static inline size_t wfi_piece_size(size_t size, size_t piece, size_t index)
-{
-    const size_t left = size - index * piece;
-    return left < piece ? left : piece;
-}
-
-static inline size_t wfi_seat_op_words(const wf_type *type)
-{
-    return wfi_pieces(type->op_size, sizeof(uint64_t));
-}
-
-static inline size_t wfi_seat_cells(const wf_type *type)
-{
-    return wfi_pieces(type->result_size, WFI_CELL_BYTES);
-}
-
-static inline wfi_word *wfi_seat_op(wfi_seat *seat)
+static inline wfi_word *wfi_seat_words(wfi_seat *seat)
 {
     return (wfi_word *)(void *)(seat + 1);
 }
 
-static inline wfi_word *wfi_seat_result(const wf_type *type, wfi_seat *seat)
+static inline size_t wfi_seat_bytes(size_t room)
 {
-    return wfi_seat_op(seat) + wfi_seat_op_words(type);
+    return wfi_round_up(sizeof(wfi_seat) + room * WFI_WORD, WFI_CACHE_LINE);
 }
 
-static inline size_t wfi_seat_size(const wf_type *type)
+static inline size_t wfi_seat_room_for(wfi_sizes sizes)
 {
-    return sizeof(wfi_seat) + (wfi_seat_op_words(type) + wfi_seat_cells(type)) * sizeof(wfi_word);
+    return wfi_max(sizes.entry_words, sizes.answer_words);
 }
 
-static inline wfi_seat *wfi_seat_after(const wfi_link *link)
+/* Never 0. */
+static inline uint64_t wfi_seat_name(const wf_object *object, const wfi_seat *seat)
 {
-    return (wfi_seat *)(void *)wfi_link_older(link);
+    return (uintptr_t)seat - (object->sharing ? object->sharing->base : 0);
+}
+
+static inline wfi_seat *wfi_seat_named(const wf_object *object, uint64_t name)
+{
+    /* NOLINTNEXTLINE(performance-no-int-to-ptr): it was made from this pointer. */
+    return (wfi_seat *)((uintptr_t)name + (object->sharing ? object->sharing->base : 0));
+}
+
+/* The seat after `seat`, or the first after NULL; NULL after the last. A walk is bounded: only
+ * callers already under way can link a seat behind the top. */
+static inline wfi_seat *wfi_seat_after(const wf_object *object, wfi_seat *seat)
+{
+    const wfi_sharing *const sharing = object->sharing;
+    if (sharing) {
+        unsigned char *const first = (unsigned char *)sharing->first_seat;
+        unsigned char *const next = seat ? (unsigned char *)seat + sharing->seat_stride : first;
+        return next == first + sharing->seat_count * sharing->seat_stride
+                   ? NULL
+                   : (wfi_seat *)(void *)next;
+    }
+    unsigned char *const link =
+        (unsigned char *)wfi_link_older(seat ? &seat->link : &object->seats);
+    return link ? (wfi_seat *)(void *)(link - offsetof(wfi_seat, link)) : NULL;
+}
+
+#define WFI_EACH_SEAT(seat, object) \
+    for (wfi_seat *seat = wfi_seat_after(object, NULL); seat; seat = wfi_seat_after(object, seat))
+
+static inline void wfi_seat_init(wfi_seat *seat, size_t room, uint32_t lease)
+{
+    seat->room = room;
+    seat->serial = WFI_FIRST_COUNT;
+    seat->departed = WFI_FIRST_COUNT;
+    wfi_init(&seat->lease, lease);
+    wfi_link_init(&seat->link);
+    wfi_init(&seat->ticket, WFI_VACANT);
+    wfi_init(&seat->sizes, 0);
+    wfi_init(&seat->visitors, WFI_FIRST_COUNT);
+    wfi_init_lazily(wfi_seat_words(seat), room);
 }
 
 /* Links a new seat, leased to the caller, into the weak log. */
-static inline wfi_seat *wfi_seat_add(wf_object *object)
+static inline wfi_seat *wfi_seat_add(wf_object *object, size_t room)
 {
-    const wf_type *const type = &object->type;
     wfi_seat *const seat =
-        (wfi_seat *)wfi_allocate(&object->allocator, 1, wfi_seat_size(type), WFI_CACHE_LINE);
+        (wfi_seat *)wfi_allocate(&object->allocator, 1, wfi_seat_bytes(room), WFI_CACHE_LINE);
     if (!seat)
         return NULL;
-    wfi_link_init(&seat->link);
-    wfi_init(&seat->leased, 1);
-    wfi_init(&seat->ticket, WFI_ANSWER);
-    seat->serial = WFI_FIRST_COUNT;
-    for (size_t i = 0; i < wfi_seat_op_words(type) + wfi_seat_cells(type); i++)
-        wfi_init(&wfi_seat_op(seat)[i], 0);
+    wfi_seat_init(seat, room, object->owner);
     (void)wfi_link_insert(&object->seats, &seat->link);
     wfi_fetch_add(&object->seat_count, 1, WFI_RELAXED);
     return seat;
 }
 
-/* One pass is enough. Everyone tries the seats in the same order and passes only a leased one, so
- * of k callers at once, at most k - i get past the first i. NULL: out of memory. */
-static inline wfi_seat *wfi_seat_lease(wf_object *object)
-{
-    /* Bounded: only callers already under way can link a seat behind the top. */
-    for (wfi_seat *seat = wfi_seat_after(&object->seats); seat;
-         seat = wfi_seat_after(&seat->link)) {
-        uint32_t leased = 0;
-        /* Sequentially consistent, so that "leased" is true of some instant in this call. */
-        if (!wfi_load(&seat->leased, WFI_SEQ_CST) &&
-            wfi_cas(&seat->leased, &leased, 1, WFI_SEQ_CST, WFI_SEQ_CST))
-            return seat;
-    }
-    return wfi_seat_add(object);
-}
-
+/* Sequentially consistent, like every access to a lease: the bound on seats needs "leased" to be
+ * true of some instant during a search. */
 static inline void wfi_seat_leave(wfi_seat *seat)
 {
-    wfi_store(&seat->leased, 0, WFI_SEQ_CST);
+    wfi_store(&seat->lease, WFI_FREE, WFI_SEQ_CST);
+}
+
+/* For a new tenant. A visitor signs its books, counts itself in, and then checks the ticket; we
+ * come after the ticket changed. So either it will write nothing, or we see the signature. */
+static inline bool wfi_seat_is_clear(wf_object *object, wfi_seat *seat)
+{
+    const uint64_t visitors = wfi_load(&seat->visitors, WFI_SEQ_CST);
+    if (visitors == seat->departed)
+        return true;
+    for (wfi_copy *copy = object->pair; copy; copy = wfi_copy_after(object, copy)) {
+        if (wfi_get(&copy->books->visiting) == wfi_seat_name(object, seat))
+            return false;
+    }
+    seat->departed = visitors;
+    return true;
+}
+
+/* One pass is enough. Everyone tries the seats of a size in the same order, and passes only one
+ * that has a tenant or a visitor; so of k callers at once, none gets past the first 2k. Sizes go up
+ * fourfold from the type's own. NULL: out of memory, or none is free and none may be added. */
+static inline wfi_seat *wfi_seat_lease(wf_object *object, size_t needed, bool may_add)
+{
+    WFI_EACH_SEAT (seat, object) {
+        uint32_t lease = WFI_FREE;
+        if (seat->room < needed || wfi_load(&seat->lease, WFI_SEQ_CST) != WFI_FREE ||
+            !wfi_cas(&seat->lease, &lease, object->owner, WFI_SEQ_CST, WFI_SEQ_CST))
+            continue;
+        if (wfi_seat_is_clear(object, seat))
+            return seat;
+        wfi_seat_leave(seat);
+    }
+    size_t room = wfi_max(wfi_seat_room_for(wfi_sizes_of_type(&object->type)), 4);
+    while (room < needed)
+        room = room * WFI_WORD < WFI_SIZE_LIMIT / 4 ? 4 * room : room + room / 4;
+    return may_add && !object->sharing ? wfi_seat_add(object, room) : NULL;
+}
+
+/* Sequentially consistent, like every change of a ticket but the first: see wfi_veto, wfi_is_held
+ * and wfi_seat_is_clear. */
+static inline uint64_t wfi_seat_ticket(const wfi_seat *seat)
+{
+    return wfi_load(&seat->ticket, WFI_SEQ_CST);
+}
+
+static inline bool wfi_seat_replace(wfi_seat *seat, uint64_t ticket, uint64_t replacement)
+{
+    return wfi_cas(&seat->ticket, &ticket, replacement, WFI_SEQ_CST, WFI_SEQ_CST);
 }
 
 static inline uint64_t wfi_seat_new_ticket(wfi_seat *seat, uint64_t kind)
@@ -110,96 +161,33 @@ static inline uint64_t wfi_seat_new_ticket(wfi_seat *seat, uint64_t kind)
     return seat->serial++ << WFI_KIND_BITS | kind;
 }
 
-static inline void wfi_seat_ring(wf_object *object, wfi_seat *seat, uint64_t ticket)
+/* Sequentially consistent: whoever reads a later head than we do next also looks at the seats. */
+static inline void wfi_announce(wf_object *object)
 {
-    /* Release: publishes the operation and the blank cells to wfi_seat_ticket. */
-    wfi_store(&seat->ticket, ticket, WFI_RELEASE);
-    /* Sequentially consistent: whoever reads a later head than we do next also hears the bell. */
-    wfi_fetch_add(&object->doorbell, 1, WFI_SEQ_CST);
+    wfi_fetch_add(&object->core->announced, 1, WFI_SEQ_CST);
 }
 
-static inline uint64_t wfi_seat_announce(wf_object *object, wfi_seat *seat, const void *op)
+static inline WFI_INLINE uint64_t wfi_announced(const wf_object *object)
 {
-    const wf_type *const type = &object->type;
-    const uint64_t ticket = wfi_seat_new_ticket(seat, WFI_WANTS_UPDATE);
-    for (size_t i = 0; i < wfi_seat_op_words(type); i++) {
-        uint64_t word = 0;
-        memcpy(&word, (const unsigned char *)op + i * sizeof word,
-               wfi_piece_size(type->op_size, sizeof word, i));
-        /* Release: a helper of the last tenant who reads this word also sees the head moved. */
-        wfi_store(&wfi_seat_op(seat)[i], word, WFI_RELEASE);
-    }
-    /* Relaxed: the ticket publishes them. */
-    for (size_t i = 0; i < wfi_seat_cells(type); i++)
-        wfi_store(&wfi_seat_result(type, seat)[i], ticket, WFI_RELAXED);
-    wfi_seat_ring(object, seat, ticket);
-    return ticket;
+    return wfi_load(&object->core->announced, WFI_SEQ_CST);
 }
 
-/* Sequentially consistent, so that a committer who reads a fenced head sees the withdrawal. */
-static inline uint64_t wfi_seat_ticket(const wfi_seat *seat)
+/* Whether the seats need no look, for announcements up to `announced`. An older value of `served`
+ * only costs one. Acquire: we then come after the readers who have left their seats. */
+static inline WFI_INLINE bool wfi_all_served(const wf_object *object, uint64_t announced)
 {
-    return wfi_load(&seat->ticket, WFI_SEQ_CST);
+    return announced == wfi_get(&object->core->served);
 }
 
-static inline bool wfi_seat_is_answered(const wfi_seat *seat)
+/* How many callers are waiting for help. */
+static inline uint32_t wfi_count_waiting(const wf_object *object)
 {
-    return wfi_ticket_kind(wfi_seat_ticket(seat)) == WFI_ANSWER;
-}
-
-/* The bytes may be a later tenant's, or a mixture, unless the head is then found unmoved. */
-static inline void wfi_seat_read_op(const wf_type *type, wfi_seat *seat, unsigned char *op)
-{
-    for (size_t i = 0; i < wfi_seat_op_words(type); i++) {
-        /* Acquire: pairs with wfi_seat_announce, and keeps that check of the head after us. */
-        const uint64_t word = wfi_load(&wfi_seat_op(seat)[i], WFI_ACQUIRE);
-        memcpy(op + i * sizeof word, &word, wfi_piece_size(type->op_size, sizeof word, i));
-    }
-}
-
-/* Replaces `ticket` in the seat. False if something else has. Acquires and releases: an answer
- * brings a result or a pin with it. */
-static inline bool wfi_seat_replace(wfi_seat *seat, uint64_t ticket, uint64_t replacement)
-{
-    return wfi_cas(&seat->ticket, &ticket, replacement, WFI_SEQ_CST, WFI_SEQ_CST);
-}
-
-/* Answers a request that a commit has served. Any number of threads may do so at once. */
-static inline void wfi_seat_deliver(const wf_type *type, wfi_served *served)
-{
-    wfi_seat *const seat = served->seat;
-    const uint64_t withdrawn = served->ticket | WFI_WITHDRAWN;
-    if ((wfi_seat_ticket(seat) | WFI_WITHDRAWN) != withdrawn)
-        return;
-    const unsigned char *const result = wfi_served_note(served) + wfi_note_result_offset(type);
-    for (size_t i = 0; served->applied && i < wfi_seat_cells(type); i++) {
-        uint64_t blank = served->ticket;
-        uint32_t bytes = 0;
-        memcpy(&bytes, result + i * sizeof bytes,
-               wfi_piece_size(type->result_size, sizeof bytes, i));
-        /* Relaxed: whoever filled it, we have now seen it filled, and so will the answer's reader.
-         */
-        (void)wfi_cas(&wfi_seat_result(type, seat)[i], &blank, (uint64_t)bytes << WFI_KIND_BITS,
-                      WFI_RELAXED, WFI_RELAXED);
-    }
-    const uint64_t answer = (uint64_t)(served->applied ? WF_OK : WF_NO_MEMORY) << WFI_KIND_BITS;
-    /* A withdrawal that comes after the commit comes too late. */
-    if (!wfi_seat_replace(seat, served->ticket, answer))
-        (void)wfi_seat_replace(seat, withdrawn, answer);
-}
-
-/* For the tenant of an answered seat. */
-static inline wf_status wfi_seat_collect(const wf_type *type, wfi_seat *seat, void *result)
-{
-    const wf_status status = (wf_status)(wfi_seat_ticket(seat) >> WFI_KIND_BITS);
-    for (size_t i = 0; status == WF_OK && result && i < wfi_seat_cells(type); i++) {
-        /* Relaxed: the answer published the cells. */
-        const uint64_t cell = wfi_load(&wfi_seat_result(type, seat)[i], WFI_RELAXED);
-        const uint32_t bytes = (uint32_t)(cell >> WFI_KIND_BITS);
-        memcpy((unsigned char *)result + i * sizeof bytes, &bytes,
-               wfi_piece_size(type->result_size, sizeof bytes, i));
-    }
-    return status;
+    uint32_t waiting = 0;
+    if (wfi_all_served(object, wfi_announced(object)))
+        return 0;
+    WFI_EACH_SEAT (seat, object)
+        waiting += wfi_ticket_kind(wfi_seat_ticket(seat)) == WFI_ANNOUNCED;
+    return waiting;
 }
 
 #endif

@@ -3,50 +3,30 @@
 #ifndef WFI_OBJECT_TUNING_H
 #define WFI_OBJECT_TUNING_H
 
-/* Further attempts on the spare, and the pauses before the first. The pauses double, since the time
- * that a running writer needs varies fivefold with the distance between cores. */
-#ifndef WFI_SPIN_ROUNDS
-#define WFI_SPIN_ROUNDS 4U
-#endif
-#ifndef WFI_FIRST_SPIN
-#define WFI_FIRST_SPIN 4U
+/* The pauses in a round of spinning: about the time that a cache line takes between two cores. */
+#ifndef WFI_SPIN
+#define WFI_SPIN 16U
 #endif
 
-/* A writer who keeps committing is left alone for this many pauses before we announce.
- * More buys throughput under contention with tail latency. */
-#ifndef WFI_LAST_SPIN
-#define WFI_LAST_SPIN 64U
+/* Rounds of trying the spare again before announcing. */
+#ifndef WFI_RETRY_ROUNDS
+#define WFI_RETRY_ROUNDS 4U
 #endif
 
-/* An announced caller spins for so many rounds, of so many pauses, before it starts to yield. */
+/* Rounds for which a writer who keeps committing is left alone, before announcing and, by half,
+ * after it. More buys throughput under contention with tail latency. */
+#ifndef WFI_QUIET_ROUNDS
+#define WFI_QUIET_ROUNDS 4U
+#endif
+
+/* Rounds after announcing within which a writer who is running would have answered. */
 #ifndef WFI_WATCH_ROUNDS
 #define WFI_WATCH_ROUNDS 16U
 #endif
-#ifndef WFI_WATCH_SPIN
-#define WFI_WATCH_SPIN (4U * WFI_FIRST_SPIN)
-#endif
 
-/* In the first of those rounds it watches only its seat, so as not to slow whoever serves it. */
-#ifndef WFI_QUIET_ROUNDS
-#define WFI_QUIET_ROUNDS 2U
-#endif
-
-/* How long an announced caller waits beyond the time that a copy takes, and the most in all. */
-#ifndef WFI_PATIENCE_NS
-#define WFI_PATIENCE_NS 10000U
-#endif
+/* The longest that wf_apply waits before it copies the state. */
 #ifndef WFI_MAX_PATIENCE_NS
 #define WFI_MAX_PATIENCE_NS 1000000000U
-#endif
-
-/* A round of waiting counts for at least this, whatever the clock says. */
-#ifndef WFI_ROUND_NS
-#define WFI_ROUND_NS 100U
-#endif
-
-/* What to allow for another thread's `copy` callback, whose state may have grown since timed. */
-#ifndef WFI_UNKNOWN_COPY_NS
-#define WFI_UNKNOWN_COPY_NS 2000000U
 #endif
 
 /* A flat state is copied in pieces of this size, so that a lost race is noticed early. */
@@ -67,23 +47,45 @@
 #define WFI_SLOT_PROBES 4U
 #endif
 
-/* Collisions on one slot between reshuffles; versions between sweeps of the unused slots. */
-#ifndef WFI_RESHUFFLE_PERIOD
-#define WFI_RESHUFFLE_PERIOD 64U
+/* Commits between two turns of upkeep; and turns between two of its rarer tasks, which is also the
+ * number of collisions that make readers draw new slots. Both are powers of two. */
+#ifndef WFI_UPKEEP_PERIOD
+#define WFI_UPKEEP_PERIOD 16U
 #endif
-#ifndef WFI_SWEEP_PERIOD
-#define WFI_SWEEP_PERIOD 1024U
-#endif
-
-/* How many requests a new copy can serve in one commit without allocating; at least 1. */
-#ifndef WFI_FIRST_ROOM
-#define WFI_FIRST_ROOM 4U
+#ifndef WFI_RARE_PERIOD
+#define WFI_RARE_PERIOD 64U
 #endif
 
-/* Where the version, the doorbell, tickets and collision counts start. UINT64_MAX puts each one
- * step before its wrap. */
+/* Words of history that are replayed in a few microseconds. Upkeep replays so many more than were
+ * added since its last turn, and a caller who has missed four times as many counts as late. */
+#ifndef WFI_BRIEF_WORDS
+#define WFI_BRIEF_WORDS 1024U
+#endif
+
+/* How long a copy must go unused before upkeep frees it, and how many it leaves in any case. */
+#ifndef WFI_LINGER_NS
+#define WFI_LINGER_NS 1000000000U
+#endif
+#ifndef WFI_KEPT_COPIES
+#define WFI_KEPT_COPIES 4U
+#endif
+
+/* How many ordinary calls a new copy can serve in one commit, and the most that a reserve provides
+ * for. Without that limit a reserve would grow with its square. Both are at least 1. */
+#ifndef WFI_FIRST_AGENDA
+#define WFI_FIRST_AGENDA 4U
+#endif
+#ifndef WFI_RESERVED_AGENDA
+#define WFI_RESERVED_AGENDA 32U
+#endif
+
+/* Where the counters start: UINT64_MAX puts each one step before its wrap. With a step of 0 the
+ * head's count stands still, as if it wrapped at every commit. */
 #ifndef WFI_FIRST_COUNT
 #define WFI_FIRST_COUNT 0U
+#endif
+#ifndef WFI_COUNT_STEP
+#define WFI_COUNT_STEP 1U
 #endif
 
 #endif

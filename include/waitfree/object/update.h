@@ -1,158 +1,160 @@
-/* Internal: an update from start to end. Try the spare; back off and try again; announce and wait;
- * take over. If memory runs out after announcing, withdraw. */
+/* Internal: an update from start to end. Try the spare; back off and try again; ask for help. */
 #ifndef WFI_OBJECT_UPDATE_H
 #define WFI_OBJECT_UPDATE_H
 
-#include "spare.h"
-#include "takeover.h"
+#include "help.h"
+#include "shortcut.h"
 
-/* Dooms every draft begun before now. A commit by someone else does that just as well. */
-static inline void wfi_fence(wf_object *object)
-{
-    const uint64_t before = wfi_head(object);
-    uint64_t head = before;
-    /* Bounded: a claim, the only change that is no move, comes once in a version. */
-    while (!wfi_cas(&object->head, &head, head + WFI_VERSION_STEP, WFI_SEQ_CST, WFI_SEQ_CST)) {
-        if (wfi_head_moved(before, head))
-            return;
-    }
-}
-
-/* Afterwards the request is answered, or it never takes effect: drafts begun before the withdrawal
- * have committed or are doomed, and later ones skip it. */
-static inline void wfi_withdraw(wf_object *object, wfi_seat *seat, uint64_t ticket)
-{
-    if (!wfi_seat_replace(seat, ticket, ticket | WFI_WITHDRAWN))
-        return;
-    wfi_fence(object);
-    wfi_settle(object);
-}
-
-/* Waits for an answer, serving everyone if the spare comes free. False if patience ran out. */
-static inline bool wfi_await(wf_object *object, const wfi_call *call)
-{
-    const uint64_t start_ns = wfi_clock_ns();
-    /* Bounded: by WFI_MAX_PATIENCE_NS / WFI_ROUND_NS rounds. */
-    for (uint64_t rounds = 0; !wfi_seat_is_answered(call->seat); rounds++) {
-        if (rounds + 1 > WFI_QUIET_ROUNDS) {
-            if (wfi_spare_attempt(object, call) == WF_OK)
-                return true;
-            if (wfi_gives_up(object, start_ns, rounds))
-                return false;
-        }
-        wfi_wait_a_round(rounds);
-    }
-    return true;
-}
-
-/* Returns when the announced call is answered, or when memory has run out. */
-static inline void wfi_see_through(wf_object *object, const wfi_call *call)
-{
-    wfi_copy *copy = NULL;
-    wf_status status = WF_BUSY;
-    /* Runs once, unless the user has capped the copies, which gives up wait-freedom. */
-    while (status == WF_BUSY && !wfi_seat_is_answered(call->seat)) {
-        if (call->mode == WFI_PATIENT && wfi_await(object, call))
-            return;
-        status = wfi_pool_take(object, call->seat, &copy);
-        if (status != WF_OK && call->mode == WFI_PATIENT) {
-            wfi_end_copying(object);
-            wfi_settle(object);
-            wfi_yield();
-        }
-    }
-    if (status == WF_OK)
-        (void)wfi_take_over(object, copy, call);
-}
-
-static inline wf_status wfi_update_seated(wf_object *object, wfi_call *call)
-{
-    wfi_copy *copy = NULL;
-    /* A caller who may not wait at the cap must learn of it while it can still leave freely. */
-    const bool may_be_refused = call->mode == WFI_NOW && object->max_copies != SIZE_MAX;
-    wf_status status = may_be_refused ? wfi_pool_take(object, NULL, &copy) : WF_OK;
-    if (status != WF_OK)
-        return status;
-    wfi_seat *const seat = wfi_seat_lease(object);
-    if (!seat) {
-        if (copy)
-            wfi_copy_put(copy, WFI_IDLE);
-        return WF_NO_MEMORY;
-    }
-    call->seat = seat;
-    const uint64_t ticket = wfi_seat_announce(object, seat, call->op);
-    if (copy)
-        (void)wfi_take_over(object, copy, call);
-    else
-        wfi_see_through(object, call);
-    if (!wfi_seat_is_answered(seat))
-        wfi_withdraw(object, seat, ticket);
-    status = wfi_seat_is_answered(seat) ? wfi_seat_collect(&object->type, seat, call->result)
-                                        : WF_NO_MEMORY;
-    wfi_seat_leave(seat);
-    return status;
-}
-
-/* Whether a commit might have to allocate. A caller who may not would drop its draft halfway,
- * having copied the state, or cost the others their spare, for nothing. */
-static inline bool wfi_is_crowded(const wf_object *object)
-{
-    uint32_t waiting = 0;
-    if (wfi_is_heard(object, wfi_doorbell(object)))
-        return false;
-    /* Bounded: only callers already under way can link a seat behind the top. */
-    for (wfi_seat *seat = wfi_seat_after(&object->seats); seat; seat = wfi_seat_after(&seat->link))
-        waiting += wfi_ticket_kind(wfi_seat_ticket(seat)) == WFI_WANTS_UPDATE;
-    return waiting > object->first_room;
-}
-
-/* One writer or reader in the way will soon be gone, so we keep trying. Commits that follow each
+/* One writer or reader in the way will soon be gone, so we keep trying, with doubling pauses: the
+ * time that it needs varies fivefold with the distance between cores. Commits that follow each
  * other closely come from a writer who has the cache lines, and each try would take them away. */
-static inline wf_status wfi_back_off(wf_object *object, const wfi_call *call)
+static inline wf_status wfi_back_off(wf_object *object, wfi_call *call)
 {
     const uint64_t first = wfi_head(object);
-    wf_status status = WF_BUSY;
-    for (uint32_t round = 0; status == WF_BUSY && round != WFI_SPIN_ROUNDS; round++) {
-        wfi_spin(WFI_FIRST_SPIN << round);
-        if (wfi_head_moved_twice(first, wfi_head(object))) {
-            wfi_spin(WFI_LAST_SPIN);
+    for (uint32_t round = 0; round != WFI_RETRY_ROUNDS && wfi_call_is_pending(call); round++) {
+        wfi_spin((WFI_SPIN << round) / 4);
+        if (wfi_commits_between(first, wfi_head(object)) >= 2) {
+            wfi_spin(call->mode == WF_PATIENT ? WFI_QUIET_ROUNDS * WFI_SPIN : 0);
             break;
         }
-        status = wfi_spare_attempt(object, call);
+        if (wfi_use_spare(object, call) == WF_NO_MEMORY)
+            return WF_NO_MEMORY;
     }
-    return status;
+    return WF_BUSY;
+}
+
+/* The first commit may have to be someone else's decided agenda, or the one after a veto. */
+static inline wf_status wfi_try(wf_object *object, wfi_call *call)
+{
+    wf_status status = WF_OK;
+    const uint32_t waiting = wfi_count_waiting(object);
+    /* Serving a crowd would need memory, and the state would have been copied for nothing. */
+    if (waiting > wfi_max(object->reserved_callers, WFI_FIRST_AGENDA))
+        return WF_BUSY;
+    for (uint32_t turn = 0; turn != 2 && status == WF_OK && wfi_call_is_pending(call); turn++) {
+        wfi_copy *copy = NULL;
+        uint32_t length = 0;
+        status = wfi_pool_pass(object, waiting != 0, &copy, &length) == WFI_FOUND
+                     ? wfi_use_copy(object, call, copy, true)
+                     : WF_BUSY;
+    }
+    const bool was_withdrawn = call->seat && !wfi_call_is_pending(call);
+    return status == WF_NO_MEMORY || was_withdrawn ? WF_NO_MEMORY : WF_BUSY;
+}
+
+/* A caller who may not wait at the cap should learn of it before announcing, since withdrawing
+ * costs the others their drafts. */
+static inline bool wfi_is_at_cap(wf_object *object)
+{
+    wfi_copy *copy = NULL;
+    uint32_t length = 0;
+    const wfi_search found = wfi_pool_pass(object, false, &copy, &length);
+    if (found == WFI_FOUND) {
+        wfi_pool_count_return(object);
+        wfi_copy_unlock(copy, WFI_FREE);
+    }
+    return found == WFI_AT_CAP;
+}
+
+/* For a call whose first attempt has failed. Returns what to report if it gets no outcome. */
+static inline WFI_COLD wf_status wfi_contend(wf_object *object, wfi_call *call)
+{
+    if (call->mode == WF_TRY)
+        return wfi_try(object, call);
+    if (wfi_back_off(object, call) == WF_NO_MEMORY || !wfi_call_is_pending(call))
+        return WF_NO_MEMORY;
+    if (call->mode == WF_NOW && object->max_copies != WFI_NAMES && wfi_is_at_cap(object))
+        return WF_BUSY;
+    /* Runs at most once, but in a file that is past its capacity. */
+    while (!call->seat && !wfi_call_sit(object, call)) {
+        if (!object->sharing || call->mode != WF_PATIENT)
+            return object->sharing ? WF_BUSY : WF_NO_MEMORY;
+        wfi_wait_for_room(object);
+    }
+    return wfi_ask_for_help(object, call);
+}
+
+/* With standbys every call is seated, so that losing a race spoils no copy. And the late pay: a
+ * patient caller who has missed much has lost its latency already, so it mends the standbys. */
+static inline wf_status wfi_call_through(wf_object *object, wfi_call *call)
+{
+    const bool has_standbys = object->standbys != 0;
+    const uint64_t began_at = has_standbys ? wfi_position_now(object) : 0;
+    if (has_standbys)
+        (void)wfi_call_sit(object, call);
+    wf_status refusal = wfi_use_spare(object, call);
+    if (WFI_UNLIKELY(refusal != WF_NO_MEMORY && !call->is_over))
+        refusal = wfi_contend(object, call);
+    const bool has_outcome = call->seat ? wfi_call_rise(object, call) : call->is_over;
+    if (has_standbys && call->mode == WF_PATIENT &&
+        (call->spoilt_a_copy ||
+         wfi_position_now(object) > began_at + call->sizes.entry_words + 4 * WFI_BRIEF_WORDS))
+        wfi_mend_copies(object, 2 + object->standbys);
+    if (!has_outcome)
+        return refusal;
+    return call->done == call->sizes.count ? WF_OK : WF_NO_MEMORY;
 }
 
 static inline WFI_COLD wf_status wfi_update_slowly(wf_object *object, const void *op, void *result,
-                                                   wfi_mode mode)
+                                                   wf_mode mode)
 {
-    if (mode == WFI_ONCE && wfi_is_crowded(object))
-        return WF_BUSY;
-    wfi_call call = {op, result, NULL, mode};
-    wf_status status = wfi_spare_attempt(object, &call);
-    if (status == WF_BUSY && mode == WFI_PATIENT)
-        status = wfi_back_off(object, &call);
-    if (status != WF_BUSY)
-        return status;
-    if (mode != WFI_ONCE)
-        return wfi_update_seated(object, &call);
-    wfi_copy *copy = NULL;
-    status = wfi_pool_search(object, false, NULL, &copy);
-    return status == WF_OK ? wfi_take_over(object, copy, &call) : status;
+    wf_request request = {NULL, op, 0, result, 0, 0, WF_OK};
+    wfi_call call = wfi_call_of(&request, wfi_sizes_of_type(&object->type), mode);
+    return wfi_call_through(object, &call);
 }
 
 /* `type` equals the object's; NULL means to read it from there. */
 static inline WFI_INLINE wf_status wfi_update(wf_object *object, const wf_type *type,
-                                              const void *op, void *result, wfi_mode mode)
+                                              const void *op, void *result, wf_mode mode)
 {
     if (WFI_UNLIKELY(!object))
         return WF_INVALID;
     if (!type)
         type = &object->type;
-    if (WFI_UNLIKELY(!op && type->op_size != 0))
+    if (WFI_UNLIKELY(!type->apply || (!op && type->op_size != 0)))
         return WF_INVALID;
-    const wf_status status = wfi_spare_shortcut(object, type, op, result);
+    const wf_status status = wfi_shortcut_apply(object, type, op, result, mode);
     return WFI_LIKELY(status != WF_BUSY) ? status : wfi_update_slowly(object, op, result, mode);
+}
+
+/* Adds up a batch. False if anything in it is bad, or it is past a limit. */
+static inline bool wfi_measure(const wf_object *object, const wf_request *requests, size_t count,
+                               wfi_sizes *sizes)
+{
+    const wf_type *const type = &object->type;
+    size_t left = object->sharing ? object->sharing->call_limit : 2 * WFI_SIZE_LIMIT;
+    if (type->request_limit != 0)
+        left = type->request_limit;
+    for (size_t i = 0; i != count; i++) {
+        const wfi_entry entry = wfi_entry_of(object, &requests[i]);
+        const bool can_run = requests[i].function ? entry.function != 0 && type->request_limit != 0
+                                                  : type->apply != NULL;
+        if (WFI_UNLIKELY(!can_run || (!requests[i].op && entry.op_size != 0) ||
+                         wfi_max(entry.op_size, entry.room) > WFI_SIZE_LIMIT ||
+                         entry.op_size + entry.room > left))
+            return false;
+        left -= entry.op_size + entry.room;
+        wfi_sizes_add(sizes, type, entry);
+    }
+    return true;
+}
+
+static inline wf_status wfi_submit(wf_object *object, wf_request *requests, size_t count,
+                                   wf_mode mode)
+{
+    if (WFI_UNLIKELY(count > WF_BATCH_LIMIT || (!requests && count != 0)))
+        return WF_INVALID;
+    wfi_call call = wfi_call_of(requests, wfi_sizes_of_nothing(), mode);
+    wf_status status = WF_INVALID;
+    if (WFI_LIKELY(object && (mode == WF_PATIENT || mode == WF_NOW || mode == WF_TRY) &&
+                   wfi_measure(object, requests, count, &call.sizes)))
+        status = count != 0 ? wfi_call_through(object, &call) : WF_OK;
+    for (size_t i = 0; i != count; i++) {
+        requests[i].status = i < call.done ? WF_OK : status;
+        if (i >= call.done)
+            requests[i].result_size = 0;
+    }
+    return status;
 }
 
 #endif

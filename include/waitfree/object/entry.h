@@ -1,0 +1,246 @@
+/* Internal: an entry is one request in the form that seats, records and journals all keep it in.
+ * It is all that a copy needs to repeat what another did.
+ *
+ *   [ room | op_size ] [ function, or 0 ] [ op ... ] [ result ..., only for `replay` ]
+ *
+ * The operation and the result are each padded to 16 bytes, so in aligned memory they are aligned.
+ * An answer says how one call went:
+ *
+ *   [ its words | requests done ]   and for each of those   [ result_size ] [ result ... ]
+ *
+ * Functions that take the type are always inlined, so that a type known at compile time folds its
+ * sizes into the caller. */
+#ifndef WFI_OBJECT_ENTRY_H
+#define WFI_OBJECT_ENTRY_H
+
+#include "layout.h"
+
+#define WFI_ENTRY_HEADER ((size_t)2) /* words */
+
+/* Entries run on the stack if they need no more than this. */
+#define WFI_LOCAL_BYTES ((size_t)256)
+
+/* What a function leaves in `request->status` when it fails after changing the state. */
+#define WFI_SPOILED WF_RESULT_LOST
+
+typedef struct wfi_entry {
+    size_t op_size;
+    size_t room;
+    uint64_t function;
+} wfi_entry;
+
+/* What one call needs, in the seat and in a record. */
+typedef struct wfi_sizes {
+    size_t count;
+    size_t entry_words;
+    size_t answer_words;
+} wfi_sizes;
+
+static inline WFI_INLINE size_t wfi_padded(size_t bytes)
+{
+    return wfi_round_up(bytes, WFI_MAX_ALIGN);
+}
+
+static inline WFI_INLINE wfi_entry wfi_entry_of_type(const wf_type *type)
+{
+    const wfi_entry entry = {type->op_size, type->result_size, 0};
+    return entry;
+}
+
+static inline WFI_INLINE uint64_t wfi_entry_first_word(wfi_entry entry)
+{
+    return (uint64_t)entry.room << 32 | entry.op_size;
+}
+
+static inline WFI_INLINE wfi_entry wfi_entry_from(uint64_t first, uint64_t second)
+{
+    const wfi_entry entry = {(uint32_t)first, (size_t)(first >> 32), second};
+    return entry;
+}
+
+static inline WFI_INLINE size_t wfi_entry_result_offset(wfi_entry entry)
+{
+    return WFI_ENTRY_HEADER * WFI_WORD + wfi_padded(entry.op_size);
+}
+
+static inline WFI_INLINE bool wfi_entry_has_result(const wf_type *type, wfi_entry entry)
+{
+    return type->replay && entry.function == 0;
+}
+
+static inline WFI_INLINE size_t wfi_entry_words(const wf_type *type, wfi_entry entry)
+{
+    const size_t result = wfi_entry_has_result(type, entry) ? wfi_padded(entry.room) : 0;
+    return (wfi_entry_result_offset(entry) + result) / WFI_WORD;
+}
+
+/* The memory in which it runs. Callbacks always get a buffer for the result. */
+static inline WFI_INLINE size_t wfi_entry_scratch(wfi_entry entry)
+{
+    return wfi_entry_result_offset(entry) + wfi_padded(wfi_max(entry.room, 1));
+}
+
+/* Starts an entry in `scratch`, with its padding blank so that equal entries compare equal. */
+static inline WFI_INLINE void wfi_entry_begin(unsigned char *scratch, wfi_entry entry)
+{
+    const uint64_t first = wfi_entry_first_word(entry);
+    memset(scratch + wfi_entry_result_offset(entry) - WFI_MAX_ALIGN, 0, WFI_MAX_ALIGN);
+    memcpy(scratch, &first, WFI_WORD);
+    memcpy(scratch + WFI_WORD, &entry.function, WFI_WORD);
+}
+
+/* Whether the type's operations are small enough for a copy's `lone` words, which hold one entry
+ * with neither header nor padding. */
+static inline WFI_INLINE bool wfi_may_be_lone(const wf_type *type)
+{
+    return type->apply && wfi_entry_scratch(wfi_entry_of_type(type)) <= WFI_LOCAL_BYTES;
+}
+
+static inline WFI_INLINE size_t wfi_lone_words(const wf_type *type)
+{
+    return wfi_words_for(type->op_size) + (type->replay ? wfi_words_for(type->result_size) : 0);
+}
+
+static inline WFI_INLINE void wfi_lone_put(const wf_type *type, wfi_word *lone, const void *op,
+                                           const void *result)
+{
+    wfi_put_bytes(lone, op, type->op_size);
+    if (type->replay)
+        wfi_put_bytes(lone + wfi_words_for(type->op_size), result, type->result_size);
+}
+
+static inline WFI_INLINE void wfi_lone_get(const wf_type *type, const wfi_word *lone, void *op,
+                                           void *result)
+{
+    wfi_get_bytes(op, lone, wfi_words_for(type->op_size) * WFI_WORD);
+    if (type->replay)
+        wfi_get_bytes(result, lone + wfi_words_for(type->op_size),
+                      wfi_words_for(type->result_size) * WFI_WORD);
+}
+
+/* A function's address, or in a file its place in the list, from 1. 0: it is not in the list. */
+static inline uint64_t wfi_function_name(const wf_object *object, wf_function *function)
+{
+    if (!object->sharing)
+        return (uintptr_t)function;
+    size_t place = object->sharing->function_count;
+    while (place != 0 && object->sharing->functions[place - 1] != function)
+        place--;
+    return place;
+}
+
+static inline wf_function *wfi_function_named(const wf_object *object, uint64_t name)
+{
+    /* NOLINTNEXTLINE(performance-no-int-to-ptr): it was made from this pointer. */
+    return object->sharing ? object->sharing->functions[name - 1] : (wf_function *)(uintptr_t)name;
+}
+
+static inline WFI_INLINE wfi_entry wfi_entry_of(const wf_object *object, const wf_request *request)
+{
+    if (!request->function)
+        return wfi_entry_of_type(&object->type);
+    const wfi_entry entry = {request->op_size, request->result_room,
+                             wfi_function_name(object, request->function)};
+    return entry;
+}
+
+/* Runs the entry in `scratch`. Gives WF_OK, WF_NO_MEMORY or WFI_SPOILED. */
+static inline WFI_INLINE wf_status wfi_entry_run(const wf_object *object, void *state,
+                                                 wfi_entry entry, unsigned char *scratch,
+                                                 size_t *result_size)
+{
+    const unsigned char *const op = scratch + WFI_ENTRY_HEADER * WFI_WORD;
+    unsigned char *const result = scratch + wfi_entry_result_offset(entry);
+    *result_size = entry.room;
+    if (entry.function == 0)
+        return object->type.apply(state, op, result) ? WF_OK : WF_NO_MEMORY;
+    wf_function *const function = wfi_function_named(object, entry.function);
+    wf_request request = {function, op, entry.op_size, result, entry.room, 0, WF_OK};
+    if (WFI_UNLIKELY(!function(state, &request)))
+        return request.status == WFI_SPOILED ? WFI_SPOILED : WF_NO_MEMORY;
+    *result_size = request.result_size;
+    return WF_OK;
+}
+
+static inline WFI_INLINE bool wfi_entry_replay(const wf_object *object, void *state,
+                                               wfi_entry entry, unsigned char *scratch)
+{
+    size_t unused = 0;
+    if (wfi_entry_has_result(&object->type, entry))
+        return object->type.replay(state, scratch + WFI_ENTRY_HEADER * WFI_WORD,
+                                   scratch + wfi_entry_result_offset(entry));
+    return wfi_entry_run(object, state, entry, scratch, &unused) == WF_OK;
+}
+
+static inline WFI_INLINE wfi_sizes wfi_sizes_of_nothing(void)
+{
+    const wfi_sizes sizes = {0, 0, 1};
+    return sizes;
+}
+
+static inline WFI_INLINE void wfi_sizes_add(wfi_sizes *sizes, const wf_type *type, wfi_entry entry)
+{
+    sizes->count++;
+    sizes->entry_words += wfi_entry_words(type, entry);
+    sizes->answer_words += 1 + wfi_words_for(entry.room);
+}
+
+/* Those of a call of wf_apply. */
+static inline wfi_sizes wfi_sizes_of_type(const wf_type *type)
+{
+    wfi_sizes sizes = wfi_sizes_of_nothing();
+    wfi_sizes_add(&sizes, type, wfi_entry_of_type(type));
+    return sizes;
+}
+
+/* The limits on a call keep each of its sizes below 2^24. */
+static inline uint64_t wfi_sizes_pack(wfi_sizes sizes)
+{
+    return (uint64_t)sizes.count << 48 | (uint64_t)sizes.entry_words << 24 | sizes.answer_words;
+}
+
+static inline wfi_sizes wfi_sizes_unpack(uint64_t word)
+{
+    const wfi_sizes sizes = {(size_t)(word >> 48), (size_t)(word >> 24) % WFI_SIZE_LIMIT,
+                             (size_t)word % WFI_SIZE_LIMIT};
+    return sizes;
+}
+
+static inline uint64_t wfi_answer_first_word(size_t words, size_t done)
+{
+    return (uint64_t)words << 32 | done;
+}
+
+static inline size_t wfi_answer_words(uint64_t first)
+{
+    return (size_t)(first >> 32);
+}
+
+/* Adds a result to an answer, and returns the words that it took. */
+static inline WFI_INLINE size_t wfi_answer_put(wfi_word *to, const unsigned char *result,
+                                               size_t size, size_t room)
+{
+    const size_t kept = (size_t)wfi_min(size, room);
+    wfi_put(to, size);
+    wfi_put_bytes(to + 1, result, kept);
+    return 1 + wfi_words_for(kept);
+}
+
+/* Hands an answer that no one is changing to the requests. Returns how many took effect. */
+static inline WFI_INLINE size_t wfi_answer_unpack(const wf_type *type, const wfi_word *answer,
+                                                  wf_request *requests)
+{
+    const size_t done = (uint32_t)wfi_get(answer++);
+    for (size_t i = 0; i != done; i++) {
+        wf_request *const request = &requests[i];
+        request->result_size = (size_t)wfi_get(answer++);
+        const size_t kept = (size_t)wfi_min(
+            request->result_size, request->function ? request->result_room : type->result_size);
+        if (request->result)
+            wfi_get_bytes(request->result, answer, kept);
+        answer += wfi_words_for(kept);
+    }
+    return done;
+}
+
+#endif

@@ -1,0 +1,120 @@
+/* Internal: a call that asks for help. It announces, waits for as long as its mode allows, and then
+ * needs no one: it takes a copy from the pool, serves everyone, and commits. */
+#ifndef WFI_OBJECT_HELP_H
+#define WFI_OBJECT_HELP_H
+
+#include "commit.h"
+#include "upkeep.h"
+
+/* Makes attempts on `copy`, which the caller has taken, and gives it back. An announced call that
+ * may copy the state goes on until it commits, is answered, or runs out of memory. */
+static inline wf_status wfi_use_copy(wf_object *object, wfi_call *call, wfi_copy *copy,
+                                     bool may_copy)
+{
+    wfi_draft draft;
+    wfi_draft_begin(&draft, object, copy, call->mode);
+    draft.may_allocate |= !wfi_call_is_ordinary(call) && !object->sharing;
+    const bool persists = may_copy && wfi_ticket_kind(call->ticket) == WFI_ANNOUNCED;
+    wf_status status = WF_BUSY;
+    /* Bounded: each failure saw the head change. It changes at most twice for each commit, and the
+     * second commit after the announcement has served it; only callers who withdraw add more. */
+    do {
+        wfi_draft_let_go(&draft);
+        status = wfi_attempt(&draft, call, may_copy);
+    } while (status == WF_BUSY && persists && wfi_call_is_pending(call));
+    call->spoilt_a_copy |= draft.spoilt;
+    wfi_draft_end(&draft);
+    if (draft.committed)
+        wfi_after_commit(object, draft.base, call->mode);
+    /* An offer that was decided must be settled before it is made again, or taken back. */
+    if (WFI_UNLIKELY(call->decision != 0) && wfi_ticket_kind(call->ticket) == WFI_OFFERED) {
+        (void)wfi_head_replace(object, call->decision, wfi_head_vetoed(call->decision));
+        wfi_fetch_answer(object, call->seat);
+        call->decision = 0;
+    }
+    return status;
+}
+
+/* One attempt on the spare, if it is free and needs no whole copy. */
+static inline wf_status wfi_use_spare(wf_object *object, wfi_call *call)
+{
+    wfi_copy *const spare = wfi_copy_named(object, wfi_head_spare(wfi_head(object)));
+    return wfi_copy_take(object, spare) ? wfi_use_copy(object, call, spare, false) : WF_BUSY;
+}
+
+/* Whether it is a view that keeps callers from the spare, rather than a writer. */
+static inline bool wfi_spare_is_viewed(wf_object *object)
+{
+    const wfi_copy *const spare = wfi_copy_named(object, wfi_head_spare(wfi_head(object)));
+    return wfi_copy_owner(spare) == WFI_FREE && wfi_is_marked(object, spare);
+}
+
+/* Waits on for a writer or a reader who is not running, unless going round it is cheap. Without
+ * standbys it is not cheap to go round a writer, since that spoils its copy. */
+static inline wf_status wfi_wait_patiently(wf_object *object, wfi_call *call)
+{
+    wfi_wait wait = {wfi_clock_ns(), 0};
+    const bool is_viewed = wfi_spare_is_viewed(object);
+    const uint64_t debt_ns = is_viewed ? wfi_debt_ns(object) : 0;
+    uint64_t waited_ns = 0;
+    wf_status status = WF_OK;
+    /* Bounded: each round counts for some time, and patience has a limit. */
+    while (status != WF_NO_MEMORY && wfi_call_is_pending(call)) {
+        if (((object->standbys != 0 || wfi_spare_is_viewed(object)) && wfi_pool_warmest(object)) ||
+            wfi_gives_up(object, waited_ns, debt_ns))
+            return WF_BUSY;
+        wfi_wait_a_round(&wait, waited_ns);
+        waited_ns = wfi_waited_ns(&wait);
+        if (wfi_call_is_pending(call))
+            status = wfi_use_spare(object, call);
+    }
+    if (is_viewed)
+        wfi_set_debt(object, debt_ns + waited_ns);
+    return status;
+}
+
+/* Gives a running writer the time to answer, and serves everyone if the spare comes free. At first
+ * it watches only its seat, so as not to slow that writer. */
+static inline wf_status wfi_await(wf_object *object, wfi_call *call)
+{
+    for (uint32_t round = 0; round != WFI_WATCH_ROUNDS; round++) {
+        if (2 * round + 1 > WFI_QUIET_ROUNDS && wfi_use_spare(object, call) == WF_NO_MEMORY)
+            return WF_NO_MEMORY;
+        if (wfi_call_is_pending(call))
+            wfi_spin(WFI_SPIN);
+        if (!wfi_call_is_pending(call))
+            return WF_OK;
+    }
+    return call->mode == WF_PATIENT ? wfi_wait_patiently(object, call) : WF_BUSY;
+}
+
+/* Returns when the call is pending no more or cannot go on, with what to report if it then has no
+ * answer. */
+static inline wf_status wfi_ask_for_help(wf_object *object, wfi_call *call)
+{
+    const uint64_t offered = call->ticket;
+    call->ticket = wfi_ticket_as(offered, WFI_ANNOUNCED);
+    if (!wfi_seat_replace(call->seat, offered, call->ticket))
+        return WF_NO_MEMORY;
+    wfi_announce(object);
+    wf_status status = wfi_await(object, call);
+    /* Bounded: each turn ends in a commit or an answer, unless the copies are capped. */
+    while (status != WF_NO_MEMORY && wfi_call_is_pending(call)) {
+        wfi_copy *copy = NULL;
+        const wfi_search found = wfi_pool_take(object, call->seat, &copy);
+        if (found == WFI_FOUND) {
+            status = wfi_use_copy(object, call, copy, true);
+            continue;
+        }
+        wfi_end_copying(object);
+        if (found == WFI_EXHAUSTED)
+            break;
+        if (found == WFI_AT_CAP && call->mode != WF_PATIENT)
+            return WF_BUSY;
+        if (found == WFI_AT_CAP)
+            wfi_wait_for_room(object);
+    }
+    return WF_NO_MEMORY;
+}
+
+#endif
