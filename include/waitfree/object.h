@@ -14,6 +14,10 @@
 #ifndef WFI_OBJECT_H
 #define WFI_OBJECT_H
 
+#include "detail/compiler.h"
+
+WFI_C_BEGIN
+
 #include "object/lifetime.h"
 #include "object/update.h"
 #include "options.h"
@@ -154,5 +158,7 @@ static inline wf_stats wf_object_stats(const wf_object *object)
     }
     return stats;
 }
+
+WFI_C_END
 
 #endif

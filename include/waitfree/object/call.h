@@ -16,19 +16,20 @@ typedef struct wfi_call {
     uint64_t decision; /* the head with which it decided an agenda that it did not commit, or 0 */
     bool is_over;      /* it has its outcome from its own draft */
     bool spoilt_a_copy;
-    size_t done; /* how many requests took effect */
+    size_t done;   /* how many requests took effect */
+    void *catcher; /* set if the request's function is the object's guard */
 } wfi_call;
 
 static inline WFI_INLINE wfi_call wfi_call_of(wf_request *requests, wfi_sizes sizes, wf_mode mode)
 {
-    const wfi_call call = {requests, sizes, mode, NULL, 0, 0, false, false, 0};
+    const wfi_call call = {requests, sizes, mode, NULL, 0, 0, false, false, 0, NULL};
     return call;
 }
 
 /* Whether it is one operation for the type's `apply`. */
 static inline WFI_INLINE bool wfi_call_is_ordinary(const wfi_call *call)
 {
-    return call->sizes.count == 1 && !call->requests->function;
+    return call->sizes.count == 1 && (!call->requests->function || call->catcher);
 }
 
 static inline WFI_INLINE bool wfi_call_is_pending(const wfi_call *call)

@@ -32,8 +32,8 @@ static inline WFI_INLINE wf_status wfi_run(wfi_draft *draft, wfi_entry entry,
     const size_t words = wfi_entry_words(&draft->object->type, entry);
     if (wfi_entry_has_result(&draft->object->type, entry) && entry.room != 0)
         memset(scratch + words * WFI_WORD - WFI_MAX_ALIGN, 0, WFI_MAX_ALIGN);
-    const wf_status status =
-        wfi_entry_run(draft->object, draft->copy->state, entry, scratch, result_size);
+    const wf_status status = wfi_entry_run(draft->object, draft->copy->state, entry, scratch,
+                                           result_size, draft->catcher);
     draft->spoilt = status == WFI_SPOILED;
     if (WFI_LIKELY(status == WF_OK)) {
         wfi_draft_journal(draft, draft->position + draft->ahead, scratch, words);
@@ -125,6 +125,8 @@ static inline WFI_INLINE bool wfi_serve(wfi_draft *draft, wfi_call *call, const 
     bool is_sound = !draft->spoilt;
     for (size_t at = WFI_RECORD_AGENDA; is_sound && at != agenda->end;) {
         const wfi_item item = wfi_item_get(agenda->words + at);
+        draft->catcher =
+            wfi_seat_named(draft->object, item.seat) == call->seat ? call->catcher : NULL;
         is_sound = wfi_serve_seat(draft, item, agenda->words + at + WFI_ITEM_ANSWER, entries);
         at += WFI_ITEM_ANSWER + item.sizes.answer_words;
     }
@@ -162,6 +164,10 @@ static inline bool wfi_commit_alone(wfi_draft *draft, wfi_call *call, const wfi_
     wfi_entry_begin(draft->local, entry);
     wfi_move_bytes(op, call->requests->op, type->op_size);
     const bool applied = wfi_run(draft, entry, draft->local, &size) == WF_OK;
+    if (WFI_UNLIKELY(draft->spoilt)) {
+        call->is_over = true;
+        return false;
+    }
     if (applied)
         wfi_lone_put(type, draft->copy->lone, op, result);
     if (!wfi_publish(draft, agenda, applied ? WFI_LONE : 0)) {
@@ -172,7 +178,7 @@ static inline bool wfi_commit_alone(wfi_draft *draft, wfi_call *call, const wfi_
     call->done = applied;
     call->requests->result_size = size;
     if (applied && call->requests->result)
-        wfi_move_bytes(call->requests->result, result, size);
+        wfi_move_bytes(call->requests->result, result, type->result_size);
     return true;
 }
 
@@ -221,6 +227,7 @@ static inline WFI_INLINE wf_status wfi_attempt(wfi_draft *draft, wfi_call *call,
         return status;
     if (wfi_get(&draft->copy->books->next_seat) != agenda.next_seat)
         wfi_put(&draft->copy->books->next_seat, agenda.next_seat);
+    draft->catcher = call->catcher;
     if (is_direct && wfi_goes_alone(draft, call, &agenda))
         return wfi_commit_alone(draft, call, &agenda) ? WF_OK : WF_BUSY;
     if (!is_direct && agenda.calls == 0)

@@ -18,6 +18,7 @@ typedef struct wfi_draft {
     bool spoilt;
     bool rebuilt;
     bool committed;
+    void *catcher; /* the owner's, while it runs its own call */
     wfi_pen pen;
     WFI_ALIGNAS(16) unsigned char local[WFI_LOCAL_BYTES];
 } wfi_draft;
@@ -38,6 +39,7 @@ static inline WFI_INLINE void wfi_draft_begin(wfi_draft *draft, wf_object *objec
     draft->spoilt = (position & WFI_SPOILT) != 0;
     draft->rebuilt = false;
     draft->committed = false;
+    draft->catcher = NULL;
     draft->pen = wfi_pen_take(NULL);
 }
 

@@ -29,6 +29,12 @@ typedef struct wfi_entry {
     uint64_t function;
 } wfi_entry;
 
+/* What a function is given. A guard also learns whether it runs on its caller's own thread. */
+typedef struct wfi_running {
+    wf_request request;
+    void *catcher;
+} wfi_running;
+
 /* What one call needs, in the seat and in a record. */
 typedef struct wfi_sizes {
     size_t count;
@@ -118,9 +124,12 @@ static inline WFI_INLINE void wfi_lone_get(const wf_type *type, const wfi_word *
                       wfi_words_for(type->result_size) * WFI_WORD);
 }
 
-/* A function's address, or in a file its place in the list, from 1. 0: it is not in the list. */
+/* A function's address, or in a file its place in the list, from 1. 0: it is not in the list,
+ * or stands for `apply`. */
 static inline uint64_t wfi_function_name(const wf_object *object, wf_function *function)
 {
+    if (function == object->guard)
+        return 0;
     if (!object->sharing)
         return (uintptr_t)function;
     size_t place = object->sharing->function_count;
@@ -147,18 +156,19 @@ static inline WFI_INLINE wfi_entry wfi_entry_of(const wf_object *object, const w
 /* Runs the entry in `scratch`. Gives WF_OK, WF_NO_MEMORY or WFI_SPOILED. */
 static inline WFI_INLINE wf_status wfi_entry_run(const wf_object *object, void *state,
                                                  wfi_entry entry, unsigned char *scratch,
-                                                 size_t *result_size)
+                                                 size_t *result_size, void *catcher)
 {
     const unsigned char *const op = scratch + WFI_ENTRY_HEADER * WFI_WORD;
     unsigned char *const result = scratch + wfi_entry_result_offset(entry);
     *result_size = entry.room;
-    if (entry.function == 0)
+    if (entry.function == 0 && !object->guard)
         return object->type.apply(state, op, result) ? WF_OK : WF_NO_MEMORY;
-    wf_function *const function = wfi_function_named(object, entry.function);
-    wf_request request = {function, op, entry.op_size, result, entry.room, 0, WF_OK};
-    if (WFI_UNLIKELY(!function(state, &request)))
-        return request.status == WFI_SPOILED ? WFI_SPOILED : WF_NO_MEMORY;
-    *result_size = request.result_size;
+    wf_function *const function =
+        entry.function != 0 ? wfi_function_named(object, entry.function) : object->guard;
+    wfi_running running = {{function, op, entry.op_size, result, entry.room, 0, WF_OK}, catcher};
+    if (WFI_UNLIKELY(!function(state, &running.request)))
+        return running.request.status == WFI_SPOILED ? WFI_SPOILED : WF_NO_MEMORY;
+    *result_size = running.request.result_size;
     return WF_OK;
 }
 
@@ -169,7 +179,7 @@ static inline WFI_INLINE bool wfi_entry_replay(const wf_object *object, void *st
     if (wfi_entry_has_result(&object->type, entry))
         return object->type.replay(state, scratch + WFI_ENTRY_HEADER * WFI_WORD,
                                    scratch + wfi_entry_result_offset(entry));
-    return wfi_entry_run(object, state, entry, scratch, &unused) == WF_OK;
+    return wfi_entry_run(object, state, entry, scratch, &unused, NULL) == WF_OK;
 }
 
 static inline WFI_INLINE wfi_sizes wfi_sizes_of_nothing(void)

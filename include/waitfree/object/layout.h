@@ -144,6 +144,7 @@ struct wf_object {
     wfi_slot *first_slot;
     WFI_ATOMIC(wfi_slot *) slots; /* the others, by index, once two readers have met */
     wf_type type;
+    wf_function *guard; /* NULL, or runs in place of `apply`: see detail/typed_exceptions.h */
     wf_allocator allocator;
     const wfi_sharing *sharing;
     wfi_link seats;

@@ -59,6 +59,7 @@ static inline void wfi_handle_init(wf_object *object, const wf_type *type,
     wfi_init(&object->chunks, (wfi_chunk *)NULL);
     wfi_init(&object->slots, (wfi_slot *)NULL);
     object->type = *type;
+    object->guard = NULL;
     object->sharing = NULL;
     wfi_link_init(&object->seats);
     object->journal_words = wfi_journal_words(type, options);

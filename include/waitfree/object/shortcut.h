@@ -92,6 +92,8 @@ static inline WFI_INLINE wf_status wfi_shortcut_apply(wf_object *object, const w
     WFI_ALIGNAS(16) unsigned char output[WFI_LOCAL_BYTES];
     wfi_move_bytes(aligned_op, op, type->op_size);
     if (WFI_UNLIKELY(!type->apply(run.spare->state, aligned_op, output))) {
+        if (object->guard) /* it may have thrown halfway */
+            run.position |= WFI_SPOILT;
         wfi_shortcut_leave(run);
         return WF_NO_MEMORY;
     }
