@@ -1,18 +1,33 @@
-example_names = ['queue', 'bank', 'raffle']
+example_names = ['queue', 'bank', 'raffle', 'deadline']
 if host_machine.system() != 'windows'
   example_names += 'realtime' # it needs a timer signal
 endif
-if meson.get_compiler('c').has_header('uthash.h')
-  example_names += 'store'
-else
-  message('Skipping the example store.c: it needs uthash.h (uthash-dev)')
-endif
+foreach name, header : {'store': 'uthash.h', 'workers': 'sys/queue.h'}
+  if meson.get_compiler('c').has_header(header)
+    example_names += name
+  else
+    message('Skipping the example @0@.c: it needs @1@'.format(name, header))
+  endif
+endforeach
 
 examples = {}
 foreach name : example_names
   examples += {name: executable(name, name + '.c', dependencies: [waitfree_dep, threads_dep])}
   test(name, examples[name], suite: 'examples', timeout: 120)
 endforeach
+
+glib_dep = dependency('glib-2.0', required: false, method: 'pkg-config', include_type: 'system')
+if glib_dep.found()
+  test('strings', executable('strings', 'strings.c',
+    dependencies: [waitfree_dep, threads_dep, glib_dep]), suite: 'examples', timeout: 120)
+else
+  message('Skipping the example strings.c: it needs GLib (libglib2.0-dev)')
+endif
+
+if add_languages('cpp', required: false, native: false)
+  test('order_book', executable('order_book', 'order_book.cpp',
+    dependencies: [waitfree_dep, threads_dep]), suite: 'examples', timeout: 120)
+endif
 
 test('queue_flags', find_program('../tests/manual/queue_flags.sh'), args: examples['queue'],
   suite: 'examples', timeout: 120)
