@@ -7,7 +7,7 @@ typedef enum wf_status {
     WF_INVALID,    /* a bad argument or description; nothing was done */
     WF_NO_MEMORY,  /* an allocation or a callback failed; nothing was done */
     WF_BUSY,       /* the call would have had to wait; nothing was done */
-    WF_RESULT_LOST /* logs and wf_universal only: memory ran out after the point of no return */
+    WF_RESULT_LOST /* never from wf_object: memory ran out after the point of no return */
 } wf_status;
 
 /* A static string, for any value. */

@@ -15,7 +15,8 @@ from pathlib import Path
 def extract(page):
     text = page.read_text(encoding="utf-8")
     source = ""
-    for block in re.finditer(r"^```c\n(.*?)^```$", text, re.MULTILINE | re.DOTALL):
+    language = "cpp" if page.stem == "cpp" else "c"
+    for block in re.finditer(rf"^```{language}\n(.*?)^```$", text, re.MULTILINE | re.DOTALL):
         line = text.count("\n", 0, block.start(1)) + 1
         source += f'#line {line} "{page.name}"\n{block.group(1)}'
     return source

@@ -1,0 +1,30 @@
+if not add_languages('cpp', required: false, native: false)
+  subdir_done()
+endif
+
+cpp_warnings = meson.get_compiler('cpp').get_supported_arguments('-Wconversion', '-Wshadow',
+  '-Wold-style-cast', '-Wzero-as-null-pointer-constant')
+cpp_programs = [
+  ['values', 'values.cpp', []],
+  ['no_exceptions', 'values.cpp', ['-fno-exceptions', '-fno-rtti']],
+  ['exceptions', 'exceptions.cpp', []],
+  ['typed', 'typed.cpp', []],
+]
+
+# Optimising instrumented C++ takes far longer than it saves.
+cpp_options = get_option('b_sanitize') == 'none' ? [] : ['optimization=0']
+
+foreach row : cpp_programs
+  test('cpp_' + row[0], executable('cpp_' + row[0], row[1], cpp_args: cpp_warnings + row[2],
+    override_options: cpp_options, dependencies: [waitfree_dep, threads_dep]),
+    suite: 'cpp', timeout: 300)
+endforeach
+
+test('cpp_refusals', find_program('refusals.py'), args: meson.get_compiler('cpp').cmd_array(),
+  suite: 'cpp', timeout: 300)
+
+cpp_page = files('../../docs/cpp.md')
+cpp_shown = custom_target('cpp_page.cpp', input: ['../manual/program.py', cpp_page],
+  output: 'cpp_page.cpp', command: [manual_python, '@INPUT0@', 'extract', '@INPUT1@', '@OUTPUT@'])
+test('cpp_page', manual_python, suite: 'cpp', args: [files('../manual/program.py'), 'run', cpp_page,
+  executable('cpp_page', cpp_shown, override_options: cpp_options, dependencies: waitfree_dep)])
