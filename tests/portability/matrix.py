@@ -36,6 +36,21 @@ def headers(compiler, standard):
         run([*compile_command(compiler, standard), "-fsyntax-only", "-"], source)
 
 
+def casts(compiler, standard):
+    """C++ has nothing to say of the public headers or their macros, and still warns after them."""
+    command = [*compile_command(compiler, standard), "-Wold-style-cast",
+               "-Wzero-as-null-pointer-constant", "-fsyntax-only"]
+    for path in sorted([*INCLUDE.glob("waitfree.h*"), *INCLUDE.glob("waitfree/*.h")]):
+        run([*command, "-"], f"#include <{path.relative_to(INCLUDE).as_posix()}>\n")
+    for flags in ([], ["-fno-exceptions", "-fno-rtti"]):
+        run([*command, *flags, HERE / "macros.cpp"])
+    done = subprocess.run([*command, "-DOWN_FAULTS", HERE / "macros.cpp"],
+                          capture_output=True, text=True)
+    for warning in ("old-style-cast]", "zero-as-null-pointer-constant]"):
+        if done.stderr.count(warning) != 1:
+            sys.exit(f"expected one {warning} in the user's own code:\n{done.stderr}")
+
+
 def link_units(units, linker, scratch):
     """Builds main.c with unit.c compiled in each of the given ways; every other one has NDEBUG."""
     objects = []
@@ -132,7 +147,7 @@ def refusals():
             sys.exit(f"{compiler} -std={standard} did not say '{cause}':\n{done.stderr}")
 
 
-CHECKS = [headers, native, mixed, musl, windows, lone_calls, refusals]
+CHECKS = [headers, casts, native, mixed, musl, windows, lone_calls, refusals]
 
 if __name__ == "__main__":
     {check.__name__: check for check in CHECKS}[sys.argv[1]](*sys.argv[2:])

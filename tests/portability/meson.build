@@ -21,6 +21,10 @@ foreach standard : ['c11', 'c17', 'c2x', 'c++17', 'c++20']
   rows += [['headers', 'gcc', standard], ['headers', 'clang', standard]]
 endforeach
 
+foreach standard : ['c++17', 'c++20']
+  rows += [['casts', 'gcc', standard], ['casts', 'clang', standard]]
+endforeach
+
 matrix = find_program('matrix.py')
 foreach row : rows
   test(' '.join(row), matrix, args: row, suite: 'portability', timeout: 600)

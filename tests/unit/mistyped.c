@@ -44,8 +44,13 @@ DEFINE_EXPANDED(account, balance, deposit, slip, CALLBACKS);
 bool on_other(balance *state, const OTHER_OP *op, slip *result);
 DEFINE_EXPANDED(other, balance, OTHER_OP, slip, on_other, NULL, NULL, NULL);
 
+DEFINE_EXPANDED(one, balance, deposit, slip, on_apply);
+DEFINE_EXPANDED(two, balance, deposit, slip, on_apply, on_copy);
+DEFINE_EXPANDED(three, balance, deposit, slip, on_apply, on_copy, on_destroy);
+
 void use(account *handle, const deposit *op, slip *result)
 {
     (void)account_try_apply(handle, op, result);
+    (void)one_object(WF_HANDLE(one, account_object(handle)));
     STATEMENT;
 }
