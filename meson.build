@@ -11,7 +11,7 @@ if meson.is_subproject()
   subdir_done()
 endif
 
-install_headers('include/waitfree.h')
+install_headers('include/waitfree.h', 'include/waitfree.hpp')
 install_subdir('include/waitfree', install_dir: get_option('includedir'))
 import('pkgconfig').generate(name: 'waitfree',
   description: 'Makes any sequential data structure wait-free and linearizable',

@@ -30,10 +30,10 @@ install_with() {
     rm -rf source library
 }
 
-# The user's project: the example queue, and the build files in the given folder of this one.
+# The user's project: two examples, and the build files in the given folder of this one.
 consumer() {
     mkdir app
-    cp "$checkout"/examples/{queue.c,example.h,queue_flags.h} app
+    cp "$checkout"/examples/{queue.c,example.h,queue_flags.h,order_book.cpp} app
     if [[ $# -gt 0 ]]; then
         cp "$checkout/tests/packaging/$1"/* app
     fi
@@ -72,6 +72,9 @@ build_with_subproject() {
     [[ $(grep -ci cmocka build/meson-logs/meson-log.txt) == 0 ]]
     meson compile -C build
     run_queue build/queue
+    CXX=c++ meson setup build-cpp app --force-fallback-for=waitfree
+    meson compile -C build-cpp order_book
+    build-cpp/order_book
 }
 
 route_pkg_config() {
@@ -83,12 +86,17 @@ route_pkg_config() {
     read -ra flags < <(pkg-config --cflags --libs 'waitfree >= 0.1')
     cc -std=c11 -pthread app/queue.c "${flags[@]}" -o queue
     run_queue ./queue
+    c++ -std=c++17 -pthread app/order_book.cpp "${flags[@]}" -o order_book
+    ./order_book
 }
 
 route_cmake() {
     install_with --prefix="$scratch/prefix"
     mv prefix 'moved prefix'
     build_with_cmake "$scratch/moved prefix"
+    cmake -S app -B build -DWITH_CXX=ON
+    cmake --build build
+    build/order_book
 }
 
 route_cmake_folders() {
@@ -165,6 +173,14 @@ route_single_header() {
     # No header is left out, or in twice.
     diff <(cd "$checkout/include" && find . -name '*.h' | cut -c3- | sort) \
         <(sed -n 's|^/\* ---- \(.*\) ---- \*/$|\1|p' app/waitfree.h | sort)
+}
+
+route_single_header_cpp() {
+    consumer
+    "$checkout/tools/amalgamate.py" --cpp >app/waitfree.hpp
+    c++ -std=c++17 -Wall -Wextra -Wpedantic -Wold-style-cast -Werror -pthread -Iapp \
+        app/order_book.cpp -o order_book
+    ./order_book
 }
 
 route_version() {

@@ -2,3 +2,8 @@ project('consumer', 'c', default_options: ['c_std=c11', 'warning_level=3', 'werr
 
 executable('queue', 'queue.c',
   dependencies: [dependency('waitfree', version: '>=0.1'), dependency('threads')])
+
+if add_languages('cpp', required: false, native: false)
+  executable('order_book', 'order_book.cpp', override_options: ['cpp_std=c++17'],
+    dependencies: [dependency('waitfree'), dependency('threads')])
+endif
