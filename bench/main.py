@@ -1,39 +1,45 @@
 """Builds and runs the benchmark, prints its tables, and writes CSV and plots.
 
-A full run takes about five minutes, and wants a machine that is doing nothing else.
+A full run takes about seven minutes, and wants a machine that is doing nothing else.
 docs/performance.md describes the method. Each LIST is separated by commas.
 """
 
 import argparse
 import json
-import re
 import shlex
 import shutil
 import subprocess
 import sys
 import time
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
-from report import machine, plots, tables, targets, text
+from report import machine, page, plots, revision, tables, targets, text
 from report.results import CONTENDERS, WORKLOADS, Results
 
 ROOT = Path(__file__).resolve().parent.parent
 PAGE = ROOT / "docs" / "performance.md"
 PACKAGES = ["make", "gcc", "g++", "libcds-dev", "libboost-thread-dev", "libxenium-dev",
-            "libck-dev", "liburcu-dev"]
+            "libck-dev", "liburcu-dev", "pkg-config", "libglib2.0-dev"]
 MOST_FOREIGN_LOAD = 0.05
 FILTERS = {
-    "section": "throughput, latency, memory, spawn, stop, burst, views, size, history",
+    "section": "throughput, latency, stalls, stall_size, strings, requests, large, sleep, "
+               "processes, deaths, objects, shrink, reserve, spawn, burst, views, size, history",
     "contender": ", ".join(CONTENDERS),
     "workload": ", ".join(WORKLOADS),
     "threads": "thread counts, or 'cores'",
     "think": "nanoseconds of work between operations",
 }
 BLOCKS: dict[str, Callable[[Results], str]] = {
-    "throughput": tables.throughput, "spawn": tables.spawn, "latency": tables.latency,
-    "stop": tables.stop, "views": tables.views, "memory": tables.memory, "burst": tables.burst,
-    "growth": tables.growth, "targets": targets.targets,
+    "throughput": tables.throughput, "against": tables.against, "latency": tables.latency,
+    "stalls": tables.stalls, "strings": partial(tables.speeds, section="strings", base="mutex"),
+    "requests": partial(tables.speeds, section="requests", base="generic"),
+    "large": tables.large, "sleep": tables.sleep,
+    "processes": partial(tables.speeds, section="processes", base="robust"),
+    "deaths": tables.deaths, "footprint": tables.footprint, "memory": tables.memory,
+    "spawn": tables.spawn, "views": tables.views, "burst": tables.burst, "growth": tables.growth,
+    "targets": targets.targets,
 }
 
 
@@ -47,17 +53,20 @@ def parse_arguments() -> argparse.Namespace:
                         help="for the program and its results (default: build-bench)")
     parser.add_argument("--include", type=Path, default=ROOT / "include", metavar="FOLDER",
                         help="measure the copy of the library that is there")
+    parser.add_argument("--against", metavar="REVISION",
+                        help="also measure the throughput of this git revision of the library, or "
+                             "of the headers in this folder")
     parser.add_argument("--smoke", action="store_true",
                         help="check every contender's results in a few seconds; give no figures")
     parser.add_argument("--reuse", action="store_true",
                         help="report the last run again, instead of making a new one")
     parser.add_argument("--docs", action="store_true",
-                        help="put a full run's tables and plots in docs/performance.md")
+                        help="put a full run's main figures and plots in docs/performance.md")
     arguments = parser.parse_args()
     if arguments.docs and (arguments.smoke or is_filtered(arguments)):
         parser.error("--docs needs a full run, without filters or --smoke")
-    if arguments.reuse and (arguments.smoke or passed_on(arguments)):
-        parser.error("--reuse runs nothing, so it takes no filter, duration, repeats or --smoke")
+    if arguments.reuse and (arguments.smoke or arguments.against or passed_on(arguments)):
+        parser.error("--reuse runs nothing, so it takes only --build and --docs")
     if not (arguments.include / "waitfree" / "object.h").is_file():
         parser.error(f"{arguments.include} has no waitfree/object.h")
     return arguments
@@ -86,9 +95,10 @@ def install(packages: list[str]) -> None:
 
 def measure(arguments: argparse.Namespace, build: Path, output: Path) -> int:
     """Replaces `output` only once there are results to put there. Returns the exit status."""
+    against = revision.headers_of(arguments.against, ROOT, build) if arguments.against else ""
     print("Building", flush=True)
     require("make", "--silent", f"--jobs={machine.cores()}", "-C", ROOT / "bench", f"BUILD={build}",
-            f"INCLUDE={arguments.include.resolve()}")
+            f"INCLUDE={arguments.include.resolve()}", f"AGAINST={against}")
     fresh = build / "running.csv"
     options = passed_on(arguments) + (["--smoke"] if arguments.smoke else [])
     start, foreign = time.monotonic(), machine.foreign_seconds()
@@ -99,6 +109,7 @@ def measure(arguments: argparse.Namespace, build: Path, output: Path) -> int:
     shutil.rmtree(output, ignore_errors=True)
     output.mkdir()
     fresh.rename(output / "trials.csv")
+    options += [f"--against={arguments.against}"] if arguments.against else []
     facts = machine.describe(build) | {
         "Other load": f"{text.percent(max(load, 0))} of the processor's time",
         "Command": f"`{shlex.join(['bench/run', *options])}`"}
@@ -106,21 +117,6 @@ def measure(arguments: argparse.Namespace, build: Path, output: Path) -> int:
         "facts": facts, "cores": machine.cores(), "load": load,
         "is_filtered": is_filtered(arguments)}))
     return status
-
-
-def publish(blocks: dict[str, str], output: Path) -> None:
-    page = PAGE.read_text()
-    for name, block in blocks.items():
-        begin, end = f"<!-- begin {name} -->\n", f"<!-- end {name} -->"
-        found = re.search(f"{begin}.*?{end}", page, re.DOTALL)
-        if not found:
-            sys.exit(f"bench/run: {PAGE} has lost the markers of its block '{name}'")
-        page = page.replace(found[0], f"{begin}\n{block}\n\n{end}")
-    PAGE.write_text(page)
-    (PAGE.parent / "plots").mkdir(exist_ok=True)
-    for plot in output.glob("*.png"):
-        shutil.copy(plot, PAGE.parent / "plots")
-    print(f"Updated {PAGE} and its plots")
 
 
 def main() -> int:
@@ -134,8 +130,9 @@ def main() -> int:
 
     run = json.loads((output / "run.json").read_text())
     results = Results(output / "trials.csv")
-    blocks = {"machine": "\n".join(f"- {name}: {fact}" for name, fact in run["facts"].items())}
-    blocks |= {name: make(results) for name, make in BLOCKS.items()}
+    facts = {"machine": "\n".join(f"- {name}: {fact}" for name, fact in run["facts"].items())}
+    blocks = facts | {name: make(results) for name, make in BLOCKS.items()}
+    summary = facts | page.blocks(results)
     if arguments.smoke:
         print("Some checks failed" if status else "Every result was right")
         return status
@@ -150,7 +147,10 @@ def main() -> int:
     if arguments.docs:
         if run["is_filtered"]:
             sys.exit("bench/run: the docs are unchanged, since that run was filtered")
-        publish(blocks, output)
+        if status:
+            sys.exit("bench/run: the docs are unchanged, since some checks failed")
+        page.publish(PAGE, summary, output)
+        print(f"Updated {PAGE} and its plots")
     return status
 
 

@@ -96,5 +96,9 @@ INLINE uint64_t look_up(void *shared, void *local, shape kind, uint64_t key)
 
 #include "harness/loop.h"
 
-extern "C" const contender CONTENDER(combining) = {"combining", ALL_SHAPES, create,  run,  sum,
-                                                   enter,       nullptr,    nullptr, false};
+extern "C" const contender CONTENDER(combining) = {"combining", FIXED_SHAPES | SHAPE(ARRAY),
+                                                   create,      run,
+                                                   sum,         enter,
+                                                   nullptr,     nullptr,
+                                                   false,       false,
+                                                   nullptr};

@@ -1,11 +1,15 @@
 /* A state behind a lock. The includer defines lock_type, lock_init, lock_to_write, lock_to_read and
- * unlock. */
+ * unlock, and BETWEEN_PROCESSES if processes share the lock. */
 #ifndef BENCH_LOCKED_H
 #define BENCH_LOCKED_H
 
 #include <string.h>
 
 #include "harness/contender.h"
+
+#ifndef BETWEEN_PROCESSES
+#define BETWEEN_PROCESSES false
+#endif
 
 /* The counter and the queue's indices share the lock's cache line, so that one transfer brings
  * both. A large state starts on a line of its own. */
@@ -17,7 +21,7 @@ INLINE void *state_of(void *shared, shape kind)
 
 static void *create(shape kind, const void *initial, size_t size)
 {
-    void *const shared = allocate(APART + size);
+    void *const shared = (BETWEEN_PROCESSES ? allocate_shared : allocate)(APART + size);
     lock_init(shared);
     memcpy(state_of(shared, kind), initial, size);
     return shared;
@@ -48,8 +52,12 @@ static uint64_t sum(void *shared, shape kind, size_t size)
 
 #include "harness/loop.h"
 
-#define LOCKED_CONTENDER(label)          \
-    const contender CONTENDER(label) = { \
-        .name = #label, .shapes = ALL_SHAPES, .create = create, .run = run, .sum = sum}
+#define LOCKED_CONTENDER(label)                               \
+    const contender CONTENDER(label) = {.name = #label,       \
+                                        .shapes = ALL_SHAPES, \
+                                        .create = create,     \
+                                        .run = run,           \
+                                        .sum = sum,           \
+                                        .uses_processes = BETWEEN_PROCESSES}
 
 #endif

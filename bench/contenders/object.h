@@ -20,7 +20,6 @@ static inline uint64_t object_sum(void *shared, shape kind, size_t size)
     return sum;
 }
 
-/* Nothing trims the object, so this is also the peak. */
 static inline size_t object_copies(void *shared)
 {
     return wf_object_stats(shared).copies;
@@ -46,6 +45,21 @@ static inline bool apply_array(void *state, const void *op, void *result)
     return array_put(state, op, result);
 }
 
+static inline bool apply_bank(void *state, const void *op, void *result)
+{
+    return bank_move(state, op, result);
+}
+
+static inline bool apply_list(void *state, const void *op, void *result)
+{
+    return list_step(state, op, result);
+}
+
+static inline bool apply_table(void *state, const void *op, void *result)
+{
+    return table_step(state, op, result);
+}
+
 static inline wf_type type_of(shape kind, size_t size)
 {
     static const wf_type types[] = {
@@ -53,11 +67,40 @@ static inline wf_type type_of(shape kind, size_t size)
         [QUEUE] = {.op_size = sizeof(queue_op), .apply = apply_queue},
         [MAP] = {.op_size = sizeof(entry), .apply = apply_map},
         [ARRAY] = {.op_size = sizeof(entry), .apply = apply_array},
+        [BANK] = {.op_size = sizeof(transfer), .apply = apply_bank},
+        [LIST] = {.op_size = sizeof(entry),
+                  .apply = apply_list,
+                  .copy = list_copy,
+                  .destroy = list_destroy},
+        [TABLE] = {.op_size = sizeof(text_op),
+                   .apply = apply_table,
+                   .copy = table_copy,
+                   .destroy = table_destroy},
     };
     wf_type type = types[kind];
     type.state_size = size;
     type.result_size = sizeof(uint64_t);
     return type;
 }
+
+INLINE uint64_t object_read(wf_object *object, shape kind, uint64_t key)
+{
+    wf_view view = wf_view_open(object);
+    const uint64_t value = state_read(kind, view.state, key);
+    wf_view_close(&view);
+    return value;
+}
+
+/* A macro, since an older revision of the library lacks these fields. */
+#define WITH_STANDBYS (&(const wf_options){.standby_copies = 2, .journal_bytes = (size_t)16 << 20})
+
+#define OBJECT_CONTENDER(label, supported, creator, patient_twin) \
+    const contender CONTENDER(label) = {.name = NAME_OF(label),   \
+                                        .shapes = (supported),    \
+                                        .create = (creator),      \
+                                        .run = run,               \
+                                        .sum = object_sum,        \
+                                        .copies = object_copies,  \
+                                        .patient = (patient_twin)}
 
 #endif

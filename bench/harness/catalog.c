@@ -5,13 +5,32 @@ extern const contender mutex_contender, typed_contender, generic_contender, rwlo
     ck_ring_contender, lfht_contender, bare_contender, universal_cas_contender,
     universal_consensus_contender, cas_log_contender, consensus_log_contender;
 
+extern const contender typed_standby_contender, request_64_contender, request_4k_contender,
+    request_64k_contender, batch_contender, robust_contender;
+
 extern const contender mutex_stoppable, typed_stoppable, generic_stoppable, rwlock_stoppable,
-    spinlock_stoppable, combining_stoppable, left_right_stoppable;
+    spinlock_stoppable, combining_stoppable, left_right_stoppable, standby_stoppable, now_stoppable,
+    now_standby_stoppable;
+
+/* Linked only with --against. Otherwise their addresses are NULL, and so end the list. */
+extern const contender typed_against __attribute__((weak)), generic_against __attribute__((weak));
+
+/* For a section that makes its own calls, and needs only to know whose turn it is. */
+#define ONLY_NAMED(label) (&(const contender){.name = (label), .shapes = ALL_SHAPES})
 
 const entrant entrants[] = {
     {&mutex_contender, &mutex_stoppable},
+    {&robust_contender, NULL},
     {&typed_contender, &typed_stoppable},
     {&generic_contender, &generic_stoppable},
+    {&typed_standby_contender, NULL},
+    {&standby_stoppable, &standby_stoppable},
+    {&now_stoppable, &now_stoppable},
+    {&now_standby_stoppable, &now_standby_stoppable},
+    {&request_64_contender, NULL},
+    {&request_4k_contender, NULL},
+    {&request_64k_contender, NULL},
+    {&batch_contender, NULL},
     {&rwlock_contender, &rwlock_stoppable},
     {&spinlock_contender, &spinlock_stoppable},
     {&combining_contender, &combining_stoppable},
@@ -19,14 +38,35 @@ const entrant entrants[] = {
     {&ck_fifo_contender, NULL},
     {&ck_ring_contender, NULL},
     {&lfht_contender, NULL},
-    {&bare_contender, NULL},
+    {&bare_contender, &bare_contender},
     {&universal_cas_contender, NULL},
     {&universal_consensus_contender, NULL},
     {&cas_log_contender, NULL},
     {&consensus_log_contender, NULL},
+    {ONLY_NAMED("submit"), NULL},
+    {ONLY_NAMED("condvar"), NULL},
+    {ONLY_NAMED("wait_until"), NULL},
+    {&typed_against, NULL},
+    {&generic_against, NULL},
     {NULL, NULL},
 };
 
-const section *const sections[] = {
-    &throughput_section, &latency_section, &memory_section, &spawn_section,   &stop_section,
-    &burst_section,      &views_section,   &size_section,   &history_section, NULL};
+const section *const sections[] = {&throughput_section,
+                                   &latency_section,
+                                   &stalls_section,
+                                   &stall_size_section,
+                                   &strings_section,
+                                   &requests_section,
+                                   &large_section,
+                                   &sleep_section,
+                                   &processes_section,
+                                   &deaths_section,
+                                   &objects_section,
+                                   &shrink_section,
+                                   &reserve_section,
+                                   &spawn_section,
+                                   &burst_section,
+                                   &views_section,
+                                   &size_section,
+                                   &history_section,
+                                   NULL};

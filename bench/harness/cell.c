@@ -78,7 +78,7 @@ uint32_t cell_run(const cell *it, FILE *csv)
     const series *const mutex = strcmp(it->contenders[0]->name, "mutex") == 0 ? &all[0] : NULL;
     uint32_t failures = 0;
     for (uint32_t i = 0; i < it->count; i++) {
-        printf("  %-20s", it->contenders[i]->name);
+        printf("  %-21s", it->contenders[i]->name);
         if (all[i].end == COMPLETED && !plan.smoke)
             print_series(&all[i], mutex);
         else

@@ -10,6 +10,7 @@ typedef struct workload {
     const char *name;
     shape kind;
     uint32_t update_percent;
+    uint32_t keys; /* of the table */
 } workload;
 
 /* Enough about a thread's operations to check them against the final state. Sums wrap. */
@@ -56,14 +57,30 @@ typedef struct contender {
     void (*leave)(void *local);
     size_t (*copies)(void *shared);
 
-    bool keeps_history; /* so each operation is slower than the last */
+    bool keeps_history;  /* so each operation is slower than the last */
+    bool uses_processes; /* so each worker is a process, and not a thread */
+
+    /* For a caller of wf_apply_now: the contender that calls wf_apply on the same object. */
+    const struct contender *patient;
 } contender;
 
 #define SHAPE(kind) (1U << (kind))
 #define FIXED_SHAPES (SHAPE(COUNTER) | SHAPE(QUEUE) | SHAPE(MAP))
-#define ALL_SHAPES (FIXED_SHAPES | SHAPE(ARRAY))
+#define FLAT_SHAPES (FIXED_SHAPES | SHAPE(ARRAY) | SHAPE(BANK))
+#define OWNING_SHAPES (SHAPE(LIST) | SHAPE(TABLE))
+#define ALL_SHAPES (FLAT_SHAPES | OWNING_SHAPES)
 
-#ifdef BENCH_STOPPABLE
+/* With BENCH_AGAINST, a contender is compiled once more, against another revision of the library.
+ */
+#ifdef BENCH_AGAINST
+#define NAME_OF(name) #name "_against"
+#else
+#define NAME_OF(name) #name
+#endif
+
+#if defined(BENCH_AGAINST)
+#define CONTENDER(name) name##_against
+#elif defined(BENCH_STOPPABLE)
 #define CONTENDER(name) name##_stoppable
 #else
 #define CONTENDER(name) name##_contender

@@ -1,8 +1,11 @@
 #include "crew.h"
 
-#include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 #include <sys/time.h>
+#include <unistd.h>
+
+#include "process.h"
 
 enum { WARMING, MEASURING, FINISHED };
 
@@ -11,9 +14,17 @@ typedef struct member {
     const contender *who;
     pthread_barrier_t *start;
     pthread_t thread;
+    pid_t process;
     uint64_t measured;
     histogram latencies;
 } member;
+
+/* In memory that processes share too. */
+typedef struct quarters {
+    phase_flag flag;
+    pthread_barrier_t start;
+    member crew[];
+} quarters;
 
 static void *work(void *argument)
 {
@@ -32,7 +43,19 @@ static void *work(void *argument)
     return NULL;
 }
 
-static void launch(member *me, const shift *plan, uint32_t index)
+static void launch_process(member *me, const shift *plan, uint32_t index)
+{
+    const pid_t child = fork_child();
+    if (child == 0) {
+        if (plan->threads <= core_count())
+            pin_to_core(NULL, plan->first_core + index);
+        work(me);
+        _exit(0);
+    }
+    me->process = child;
+}
+
+static void launch_thread(member *me, const shift *plan, uint32_t index)
 {
     pthread_attr_t attributes;
     pthread_attr_init(&attributes);
@@ -58,8 +81,12 @@ static void join_within(const member *crew, const shift *plan)
                                                  (suseconds_t)(plan->grace_ns / 1000 % 1000000)}};
     struct itimerval outer;
     setitimer(ITIMER_REAL, &grace, &outer);
-    for (uint32_t i = 0; i < plan->threads; i++)
-        pthread_join(crew[i].thread, NULL);
+    for (uint32_t i = 0; i < plan->threads; i++) {
+        if (!crew[i].who->uses_processes)
+            pthread_join(crew[i].thread, NULL);
+        else if (wait_for_child(crew[i].process) != 0)
+            die("a worker's process failed");
+    }
     setitimer(ITIMER_REAL, &outer, NULL);
 }
 
@@ -81,32 +108,36 @@ static output collect(subject *of, const member *crew, const shift *plan, uint64
 
 output crew_run(subject *of, const shift *plan)
 {
-    member *const crew = allocate(plan->threads * sizeof *crew);
-    phase_flag flag = {WARMING};
-    pthread_barrier_t start;
-    pthread_barrier_init(&start, NULL, plan->threads + 1);
+    const size_t size = sizeof(quarters) + plan->threads * sizeof(member);
+    quarters *const home = allocate_shared(size);
+    member *const crew = home->crew;
+    home->flag.value = WARMING;
+    pthread_barrierattr_t shared;
+    pthread_barrierattr_init(&shared);
+    pthread_barrierattr_setpshared(&shared, PTHREAD_PROCESS_SHARED);
+    pthread_barrier_init(&home->start, &shared, plan->threads + 1);
     for (uint32_t i = 0; i < plan->threads; i++) {
         crew[i].self = subject_hire(of);
         crew[i].self.think_rounds = plan->think_rounds;
-        crew[i].self.phase = &flag;
+        crew[i].self.phase = &home->flag;
         crew[i].self.latencies = plan->latencies ? &crew[i].latencies : NULL;
         crew[i].who = of->who;
-        crew[i].start = &start;
-        launch(&crew[i], plan, i);
+        crew[i].start = &home->start;
+        (of->who->uses_processes ? launch_process : launch_thread)(&crew[i], plan, i);
     }
-    pthread_barrier_wait(&start);
+    pthread_barrier_wait(&home->start);
     sleep_ns(plan->duration_ns / 5);
 
-    const uint64_t start_ns = begin_phase(&flag, MEASURING);
+    const uint64_t start_ns = begin_phase(&home->flag, MEASURING);
     if (plan->meanwhile)
         plan->meanwhile(of, plan->duration_ns);
     else
         sleep_ns(plan->duration_ns);
-    const uint64_t elapsed_ns = begin_phase(&flag, FINISHED) - start_ns;
+    const uint64_t elapsed_ns = begin_phase(&home->flag, FINISHED) - start_ns;
 
     join_within(crew, plan);
     const output made = collect(of, crew, plan, elapsed_ns);
-    pthread_barrier_destroy(&start);
-    free(crew);
+    pthread_barrier_destroy(&home->start);
+    munmap(home, size);
     return made;
 }

@@ -1,4 +1,4 @@
-/* Threads that work on a subject together for a fixed time. */
+/* Threads, or processes, that work on a subject together for a fixed time. */
 #ifndef BENCH_CREW_H
 #define BENCH_CREW_H
 

@@ -40,16 +40,6 @@ static void *serve_ball(void *argument)
     return NULL;
 }
 
-static pthread_t start_on_core(uint32_t index, void *(*body)(void *), void *argument)
-{
-    pthread_attr_t attributes;
-    pthread_attr_init(&attributes);
-    pin_to_core(&attributes, index);
-    const pthread_t thread = start_thread(&attributes, body, argument);
-    pthread_attr_destroy(&attributes);
-    return thread;
-}
-
 double core_distance_ns(void)
 {
     if (core_count() < 2)

@@ -18,7 +18,17 @@ INLINE uint64_t look_up(void *shared, void *local, shape kind, uint64_t key)
 }
 #endif
 
-typedef enum pattern { ADD, READ, PUSH_POP, MAP_MIX, ARRAY_PUT } pattern;
+typedef enum pattern {
+    ADD,
+    READ,
+    PUSH_POP,
+    MAP_MIX,
+    ARRAY_PUT,
+    ARRAY_GET,
+    BANK_MOVE,
+    LIST_PUSH,
+    TABLE_PUT
+} pattern;
 
 /* Knuth's generator, whose high bits are the good ones. */
 INLINE uint64_t draw(worker *self)
@@ -68,6 +78,45 @@ INLINE void put_or_get(worker *self)
         self->done.wrong |= look_up(self->shared, self->local, MAP, key) % (2 * MAP_KEYS) ^ key;
 }
 
+/* A word is zero until it is written, and then its low half repeats its index. */
+INLINE void put_or_get_word(worker *self, bool is_put)
+{
+    const uint64_t random = draw(self);
+    const uint64_t index = (random >> 32) * self->array_words >> 32;
+    if (is_put) {
+        exchange(self, ARRAY, index, random << 32 | index);
+    } else {
+        const uint64_t word = look_up(self->shared, self->local, ARRAY, index);
+        self->done.wrong |= word != 0 && (uint32_t)word != index;
+    }
+}
+
+INLINE void move_money(worker *self)
+{
+    const uint64_t random = draw(self);
+    any_op op;
+    op.move.from = (uint32_t)(random >> 48) % BANK_ACCOUNTS;
+    op.move.to = (uint32_t)(random >> 32) % BANK_ACCOUNTS;
+    op.move.amount = random | 1U;
+    self->done.taken += update(self->shared, self->local, BANK, &op);
+}
+
+/* The strings are built before the call, so outside any lock. */
+INLINE void put_text(worker *self)
+{
+    const uint64_t random = draw(self);
+    const uint64_t key = (random >> 32) * self->load.keys >> 32;
+    const uint64_t letters = (random & UINT64_C(0x1F1F1F1F1F1F1F1F)) | UINT64_C(0x4040404040404040);
+    text_op text = {"key.....", "........, and a tail"};
+    for (uint32_t digit = 0; digit < 5; digit++)
+        text.key[3 + digit] = (char)('a' + (key >> 4 * digit & 15U));
+    memcpy(text.value, &letters, sizeof letters);
+    any_op op;
+    op.text = &text;
+    self->done.taken += update(self->shared, self->local, TABLE, &op);
+    self->done.put += letters;
+}
+
 INLINE void step(worker *self, pattern what)
 {
     if (what == ADD) {
@@ -78,9 +127,14 @@ INLINE void step(worker *self, pattern what)
         push_or_pop(self);
     } else if (what == MAP_MIX) {
         put_or_get(self);
+    } else if (what == BANK_MOVE) {
+        move_money(self);
+    } else if (what == LIST_PUSH) {
+        exchange(self, LIST, 0, draw(self));
+    } else if (what == TABLE_PUT) {
+        put_text(self);
     } else {
-        const uint64_t random = draw(self);
-        exchange(self, ARRAY, (random >> 32) * self->array_words >> 32, random);
+        put_or_get_word(self, what == ARRAY_PUT);
     }
 }
 
@@ -114,6 +168,11 @@ DEFINE_LOOP(run_read, READ, false)
 DEFINE_LOOP(run_queue, PUSH_POP, false)
 DEFINE_LOOP(run_map, MAP_MIX, false)
 DEFINE_LOOP(run_array, ARRAY_PUT, false)
+DEFINE_LOOP(read_array, ARRAY_GET, false)
+DEFINE_LOOP(run_bank, BANK_MOVE, false)
+DEFINE_LOOP(run_list, LIST_PUSH, false)
+DEFINE_LOOP(run_table, TABLE_PUT, false)
+DEFINE_LOOP(time_bank, BANK_MOVE, true)
 DEFINE_LOOP(time_add, ADD, true)
 DEFINE_LOOP(time_queue, PUSH_POP, true)
 DEFINE_LOOP(time_map, MAP_MIX, true)
@@ -129,8 +188,12 @@ static void run(worker *self, uint32_t phase, uint64_t limit)
         (timed ? time_queue : run_queue)(self, phase, limit);
     else if (self->load.kind == MAP)
         (timed ? time_map : run_map)(self, phase, limit);
+    else if (self->load.kind == BANK)
+        (timed ? time_bank : run_bank)(self, phase, limit);
+    else if (self->load.kind == ARRAY)
+        (self->load.update_percent == 0 ? read_array : run_array)(self, phase, limit);
     else
-        run_array(self, phase, limit);
+        (self->load.kind == LIST ? run_list : run_table)(self, phase, limit);
 }
 
 #endif

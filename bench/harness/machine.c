@@ -7,6 +7,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 #include <time.h>
 #include <unistd.h>
 
@@ -29,6 +30,15 @@ void *allocate(size_t size)
     if (!block)
         die("cannot allocate %zu bytes", size);
     explicit_bzero(block, size);
+    return block;
+}
+
+void *allocate_shared(size_t size)
+{
+    void *const block =
+        mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS | MAP_POPULATE, -1, 0);
+    if (block == MAP_FAILED)
+        die("cannot map %zu bytes: %s", size, strerror(errno));
     return block;
 }
 
@@ -117,6 +127,16 @@ pthread_t start_thread(const pthread_attr_t *attributes, void *(*body)(void *), 
     pthread_attr_destroy(&small);
     if (error != 0)
         die("cannot start a thread: %s", strerror(error));
+    return thread;
+}
+
+pthread_t start_on_core(uint32_t index, void *(*body)(void *), void *argument)
+{
+    pthread_attr_t attributes;
+    pthread_attr_init(&attributes);
+    pin_to_core(&attributes, index);
+    const pthread_t thread = start_thread(&attributes, body, argument);
+    pthread_attr_destroy(&attributes);
     return thread;
 }
 

@@ -20,6 +20,9 @@ __attribute__((noreturn, format(printf, 1, 2))) void die(const char *format, ...
 /* Aligned to APART, zeroed, and so touched. It never fails. */
 void *allocate(size_t size);
 
+/* The same, but shared with the processes forked later. munmap frees it. */
+void *allocate_shared(size_t size);
+
 uint64_t now_ns(void);
 void sleep_ns(uint64_t ns);
 
@@ -34,6 +37,7 @@ void pin_to_core(pthread_attr_t *attributes, uint32_t index);
 
 /* `attributes` may be NULL, for a small stack and any core. */
 pthread_t start_thread(const pthread_attr_t *attributes, void *(*body)(void *), void *argument);
+pthread_t start_on_core(uint32_t index, void *(*body)(void *), void *argument);
 
 /* Until a process has had a second thread, glibc's mutex leaves out its lock prefix. */
 void become_threaded(void);

@@ -9,6 +9,8 @@
 /* With more, the threads could fill the queue. */
 #define MAX_THREADS 1000
 #define MAX_THINK_NS MS
+
+/* A smoke run leaves out larger sizes, except for a section's first. */
 #define SMOKE_MAX_SIZE 4096
 
 /* Those who keep a history take n * n steps to reach one of length n. */
@@ -46,12 +48,13 @@ static void add_cell(agenda *to, const options *chosen, const section *part,
     for (const entrant *each = entrants; each->plain; each++) {
         const contender *const who = part->stops ? each->stoppable : each->plain;
         if (who && list_has(part->contenders, who->name) &&
-            list_has(chosen->contenders, who->name) && is_fit(who, conditions)) {
+            list_has(chosen->contenders, who->name) && is_fit(who, conditions) &&
+            (!part->admits || part->admits(who, conditions))) {
             added.repeats[added.count] = repeats_of(who, chosen, part);
             added.contenders[added.count++] = who;
         }
     }
-    if (added.count == 0 || (chosen->smoke && conditions->size > SMOKE_MAX_SIZE))
+    if (added.count == 0)
         return;
     cell *const grown = realloc(to->cells, (to->count + 1) * sizeof added);
     if (!grown)
@@ -94,7 +97,8 @@ static void add_workload(agenda *to, const options *chosen, const section *part,
         conditions.size = sizes.values[i % sizes.count];
         conditions.threads = (uint32_t)threads.values[i / sizes.count % threads.count];
         conditions.think_ns = thinks.values[i / sizes.count / threads.count];
-        add_cell(to, chosen, part, &conditions);
+        if (!chosen->smoke || conditions.size <= SMOKE_MAX_SIZE || i % sizes.count == 0)
+            add_cell(to, chosen, part, &conditions);
     }
 }
 

@@ -111,9 +111,9 @@ static void print_help(void)
     printf("contenders:");
     for (uint32_t i = 0; contender_name(i); i++)
         printf("%s %s", i % 8 == 0 ? "\n " : "", contender_name(i));
-    printf("\nworkloads:\n ");
+    printf("\nworkloads:");
     for (uint32_t i = 0; workload_name(i); i++)
-        printf(" %s", workload_name(i));
+        printf("%s %s", i % 8 == 0 ? "\n " : "", workload_name(i));
     putchar('\n');
 }
 

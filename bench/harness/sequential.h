@@ -5,14 +5,19 @@
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
+#include <string.h>
+
+#include "owned.h"
 
 #define INLINE static inline __attribute__((always_inline))
 
 #define QUEUE_WORDS 1024U
 #define MAP_KEYS (UINT64_C(1) << 20)
 #define MAP_SLOTS (2 * MAP_KEYS)
+#define BANK_ACCOUNTS 2048U
+#define BANK_PAYEES 8U
 
-typedef enum shape { COUNTER, QUEUE, MAP, ARRAY } shape;
+typedef enum shape { COUNTER, QUEUE, MAP, ARRAY, BANK, LIST, TABLE } shape;
 
 typedef struct queue_state {
     uint64_t head, tail;
@@ -32,10 +37,23 @@ typedef struct map_state {
     entry slots[MAP_SLOTS];
 } map_state;
 
+typedef struct transfer {
+    uint32_t from, to;
+    uint64_t amount;
+} transfer;
+
+/* An update of the table. The first eight bytes of a value stand for it in the checks. */
+typedef struct text_op {
+    char key[9];
+    char value[21];
+} text_op;
+
 typedef union any_op {
     uint64_t amount;
     queue_op queue;
     entry put;
+    transfer move;
+    const text_op *text; /* held apart, so that other operations stay small */
 } any_op;
 
 #ifdef __cplusplus
@@ -44,6 +62,9 @@ extern "C" {
 
 /* If set, it is cleared and called in the middle of this thread's next operation. */
 extern __thread void (*interruption)(void);
+
+/* Whole copies of the state made by this thread, in the sections that stop a thread. */
+extern __thread uint64_t copies_made;
 
 /* The sum of the values in a state. */
 uint64_t state_sum(shape kind, const void *state, size_t size);
@@ -115,8 +136,42 @@ static inline bool map_put(map_state *map, const entry *put, uint64_t *before)
 
 static inline bool array_put(uint64_t *words, const entry *put, uint64_t *before)
 {
+    stopping_point();
     *before = words[put->key];
     words[put->key] = put->value;
+    return true;
+}
+
+/* One account pays several. Balances wrap, and sum to zero unless a transfer was left half done. */
+static inline bool bank_move(uint64_t *balances, const transfer *move, uint64_t *nothing)
+{
+    balances[move->from] -= BANK_PAYEES * move->amount;
+    for (uint32_t i = 0; i < BANK_PAYEES; i++)
+        balances[(move->to + i) % BANK_ACCOUNTS] += move->amount;
+    *nothing = 0;
+    return true;
+}
+
+static inline bool list_step(list_state *list, const entry *put, uint64_t *nothing)
+{
+    stopping_point();
+    list_push(list, put->value);
+    *nothing = 0;
+    return true;
+}
+
+INLINE uint64_t number_in(const char *value)
+{
+    uint64_t number = 0;
+    memcpy(&number, value, sizeof number);
+    return number;
+}
+
+static inline bool table_step(table_state *table, const text_op *op, uint64_t *before)
+{
+    stopping_point();
+    char old[sizeof op->value];
+    *before = table_put(table, op->key, op->value, old, sizeof old) != 0 ? number_in(old) : 0;
     return true;
 }
 
@@ -129,17 +184,25 @@ INLINE uint64_t state_update(shape kind, void *state, const any_op *op)
         queue_step((queue_state *)state, &op->queue, &result);
     else if (kind == MAP)
         map_put((map_state *)state, &op->put, &result);
+    else if (kind == BANK)
+        bank_move((uint64_t *)state, &op->move, &result);
+    else if (kind == LIST)
+        list_step((list_state *)state, &op->put, &result);
+    else if (kind == TABLE)
+        table_step((table_state *)state, op->text, &result);
     else
         array_put((uint64_t *)state, &op->put, &result);
     return result;
 }
 
-/* The counter's value, or that of `key` in the map. */
+/* The counter's value, or that of `key` in the map or the array. */
 INLINE uint64_t state_read(shape kind, const void *state, uint64_t key)
 {
     stopping_point();
     if (kind == COUNTER)
         return *(const uint64_t *)state;
+    if (kind == ARRAY)
+        return ((const uint64_t *)state)[key];
     const map_state *const map = (const map_state *)state;
     return map->slots[map_find(map, key)].value;
 }

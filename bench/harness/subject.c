@@ -5,10 +5,38 @@
 #include <unistd.h>
 
 __thread void (*interruption)(void);
+__thread uint64_t copies_made;
 
 const workload workloads[] = {
-    {"counter", COUNTER, 100}, {"queue", QUEUE, 100}, {"map100", MAP, 100},  {"map10", MAP, 10},
-    {"map1", MAP, 1},          {"read", COUNTER, 0},  {"array", ARRAY, 100}, {NULL, COUNTER, 0},
+    {"counter", COUNTER, 100, 0},
+    {"queue", QUEUE, 100, 0},
+    {"map100", MAP, 100, 0},
+    {"map10", MAP, 10, 0},
+    {"map1", MAP, 1, 0},
+    {"read", COUNTER, 0, 0},
+    {"array", ARRAY, 100, 0},
+    {"strings", TABLE, 100, 1000},
+    {"bank", BANK, 100, 0},
+
+    /* sections/stalls.c says what the other threads do in these. */
+    {"control", COUNTER, 0, 0},
+    {"long_views", ARRAY, 100, 0},
+    {"overlapping_views", ARRAY, 100, 0},
+    {"paused_queue", QUEUE, 100, 0},
+    {"paused_array", ARRAY, 100, 0},
+    {"paused_list", LIST, 100, 0},
+    {"growing_table", TABLE, 100, 100000},
+    {"paused_table", TABLE, 100, 100000},
+    {"neighbour", ARRAY, 100, 0},
+    {"two_callers", ARRAY, 100, 0},
+    {"stop20", ARRAY, 100, 0},
+    {"stop100", ARRAY, 100, 0},
+    {"stop1000", ARRAY, 100, 0},
+
+    /* And sections/deaths.c, what befalls the other process in these. */
+    {"sigkill", BANK, 100, 0},
+    {"sigstop", BANK, 100, 0},
+    {NULL, COUNTER, 0, 0},
 };
 
 static map_state *initial_map;
@@ -26,6 +54,10 @@ void prepare_map(void)
 
 uint64_t state_sum(shape kind, const void *state, size_t size)
 {
+    if (kind == LIST)
+        return list_sum(state);
+    if (kind == TABLE)
+        return table_sum(state);
     uint64_t sum = 0;
     if (kind == QUEUE) {
         const queue_state *const queue = state;
@@ -58,6 +90,9 @@ subject subject_create(const contender *who, const workload *load, size_t array_
         [QUEUE] = sizeof(queue_state),
         [MAP] = sizeof(map_state),
         [ARRAY] = array_size,
+        [BANK] = BANK_ACCOUNTS * sizeof(uint64_t),
+        [LIST] = sizeof(list_state),
+        [TABLE] = sizeof(table_state),
     };
     subject created = {.who = who, .load = *load, .size = sizes[load->kind]};
     const void *const initial = load->kind == MAP ? initial_map : zeroes(created.size);
@@ -112,6 +147,14 @@ static const char *fault_of(const subject *of)
         return "the counter is not the number of additions";
     const uint64_t sum_below_n = n % 2 == 0 ? n / 2 * (n - 1) : (n - 1) / 2 * n;
     return done->taken == sum_below_n ? NULL : "the additions did not see each value once";
+}
+
+void require_right(bool is_right, const char *fault)
+{
+    if (is_right)
+        return;
+    fprintf(stderr, "bench: %s\n", fault);
+    _exit(EXIT_WRONG);
 }
 
 void subject_check(const subject *of)

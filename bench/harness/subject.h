@@ -33,6 +33,9 @@ void subject_credit(subject *of, const worker *finished);
 /* Registers the calling thread, performs `count` operations and unregisters. */
 void work_briefly(const contender *who, worker *self, uint64_t count);
 
+/* Exits with EXIT_WRONG unless `is_right`. */
+void require_right(bool is_right, const char *fault);
+
 /* Exits with EXIT_WRONG unless every result and the final state add up. */
 void subject_check(const subject *of);
 

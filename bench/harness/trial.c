@@ -1,14 +1,12 @@
 #include "trial.h"
 
-#include <errno.h>
 #include <signal.h>
-#include <stdio.h>
 #include <stdlib.h>
-#include <string.h>
 #include <sys/mman.h>
-#include <sys/prctl.h>
 #include <sys/wait.h>
 #include <unistd.h>
+
+#include "process.h"
 
 void record(sample *into, const char *name, double value)
 {
@@ -38,28 +36,23 @@ static ending ending_of(int status)
 
 sample trial_run(measurement *measure, const trial *plan)
 {
-    sample *const shared =
-        mmap(NULL, sizeof *shared, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
-    if (shared == MAP_FAILED)
-        die("mmap: %s", strerror(errno));
+    sample *const shared = allocate_shared(sizeof *shared);
     /* Both are done once, here, so that every trial inherits the same. */
     (void)think_rounds_for(0);
     if (plan->load->kind == MAP)
         prepare_map();
-    fflush(NULL);
+    scratch_prepare();
 
-    const pid_t child = fork();
+    const pid_t child = fork_child();
     if (child == 0) {
-        prctl(PR_SET_PDEATHSIG, SIGKILL);
         /* A last resort, far beyond what any section needs. */
         alarm((unsigned)(60 + plan->duration_ns / MS));
         become_threaded();
         measure(plan, shared);
         _exit(0);
     }
-    int status = 0;
-    if (child < 0 || waitpid(child, &status, 0) != child)
-        die("cannot run a trial: %s", strerror(errno));
+    const int status = wait_for_child(child);
+    unlink(scratch_file());
     sample taken = *shared;
     munmap(shared, sizeof *shared);
     taken.end = ending_of(status);

@@ -5,7 +5,7 @@
 
 #include "crew.h"
 
-#define MAX_METRICS 8
+#define MAX_METRICS 10
 
 typedef struct trial {
     const contender *who;

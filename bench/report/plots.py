@@ -18,6 +18,7 @@ LOOKS = {
     "left_right": ("#009e73", 11), "ck_fifo": ("#8c564b", 1), "ck_ring": ("#d55e00", 2),
     "lfht": ("#7b3294", 3), "universal_consensus": ("#d55e00", 8),
     "universal_cas": ("#e69f00", 10), "consensus_log": ("#009e73", 4), "cas_log": ("#cc79a7", 12),
+    "now_standby": ("#0050c8", 13),
 }
 TIME_TICS = [(text.duration(10**power), 10.0**power) for power in range(11)]
 SIZE_TICS = [(text.size(32**power), 32.0**power) for power in range(8)]
@@ -37,7 +38,7 @@ class Panel(NamedTuple):
 
 def style(contender: str) -> str:
     colour, point = LOOKS[contender]
-    width = 3.5 if contender in OURS else 1.6
+    width = 3.5 if contender in (*OURS, "now_standby") else 1.6
     dash = "(4,5)" if contender in SPECIALIZED else "solid"
     return f"lc rgb '{colour}' lw {width} dt {dash} pt {point} ps 1.2"
 
@@ -130,18 +131,31 @@ def latency_panel(results: Results, cell: Cell) -> Panel:
                   for name in plotted(results, [cell])})
 
 
+def growth_lines(results: Results, cells: list[Cell], metric: str) -> dict[str, list[Point]]:
+    return {name: [(math.log(cell.size), results.values(cell, name, metric)) for cell in cells]
+            for name in plotted(results, cells)}
+
+
+def size_marks(cells: list[Cell]) -> Tics:
+    """The last two sizes are too close for both to have a label."""
+    return [("" if cell in cells[-2:-1] else text.size(cell.size), math.log(cell.size))
+            for cell in cells]
+
+
+def stall_panel(results: Results) -> Panel:
+    cells = results.cells("stall_size")
+    return Panel("longest call (lower is better)", "size of the state", size_marks(cells), "",
+                 TIME_TICS, growth_lines(results, cells, "max_ns"))
+
+
 def growth_panels(results: Results) -> Iterator[Panel]:
-    for section, axis, label in (("size", "size of the state", text.size),
-                                 ("history", "operations so far", text.count)):
+    for section, axis in (("size", "size of the state"), ("history", "operations so far")):
         cells = results.cells(section)
-        # The last two sizes are too close for both to have a label.
-        marks = [("" if section == "size" and cell is cells[-2:][0] else label(cell.size),
-                  math.log(cell.size)) for cell in cells]
+        marks = (size_marks(cells) if section == "size" else
+                 [(text.count(cell.size), math.log(cell.size)) for cell in cells])
         for metric, title, y_tics in (("ns", "time for an operation", TIME_TICS),
                                       ("bytes", "memory kept", SIZE_TICS)):
-            yield Panel(title, axis, marks, "", y_tics,
-                        {name: [(math.log(cell.size), results.values(cell, name, metric))
-                                for cell in cells] for name in plotted(results, cells)})
+            yield Panel(title, axis, marks, "", y_tics, growth_lines(results, cells, metric))
 
 
 def draw_all(results: Results, cores: int, folder: Path) -> None:
@@ -157,5 +171,7 @@ def draw_all(results: Results, cores: int, folder: Path) -> None:
          "Latency at 2 threads, no work between operations (lower is better)", note,
          [latency_panel(results, cell) for cell in results.cells("latency", threads=2, think_ns=0)],
          False)
+    draw(folder / "stalls.png", "While another writer pauses for 100 ms",
+         "Both axes are logarithmic.", [stall_panel(results)], True)
     draw(folder / "growth.png", "Growth, for one thread (lower is better)",
          "Both axes are logarithmic.", list(growth_panels(results)), True)

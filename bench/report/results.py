@@ -15,7 +15,22 @@ ENDINGS = {"cut_off": "cut off", "crashed": "crashed", "wrong": "wrong results"}
 CONTENDERS = {
     "typed": "wf_object, typed",
     "generic": "wf_object, generic",
+    "typed_standby": "wf_object, typed, standbys",
+    "standby": "wf_apply, standbys",
+    "now": "wf_apply_now",
+    "now_standby": "wf_apply_now, standbys",
+    "request_64": "wf_submit, limit of 64 B",
+    "request_4k": "wf_submit, limit of 4 KiB",
+    "request_64k": "wf_submit, limit of 64 KiB",
+    "batch": "wf_submit, batches of 32",
+    "submit": "wf_submit",
+    "wait_until": "wf_wait_until",
+    "shared": "wf_shared_open",
+    "typed_against": "other revision, typed",
+    "generic_against": "other revision, generic",
     "mutex": "pthread mutex",
+    "robust": "robust pthread mutex",
+    "condvar": "pthread condition variable",
     "rwlock": "pthread rwlock",
     "spinlock": "pthread spinlock",
     "combining": "libcds flat combining",
@@ -37,7 +52,25 @@ WORKLOADS = {
     "map1": "map, 1% updates",
     "read": "reads of a counter",
     "array": "array",
+    "strings": "string store",
+    "bank": "16 KiB bank",
+    "control": "Control: an unshared counter, and a busy second core",
+    "long_views": "32 MiB, 16 ms views back to back",
+    "overlapping_views": "32 MiB, 5 ms views that overlap",
+    "paused_queue": "Queue, a writer pauses for 100 ms",
+    "paused_array": "Array, a writer pauses for 100 ms",
+    "paused_list": "List grown to a million nodes, a writer pauses for 3 ms",
+    "growing_table": "GHashTable growing to 100,000 strings, two writers",
+    "paused_table": "That table grown, a writer pauses for 400 ms",
+    "neighbour": "64 KiB, a writer pauses for 20 ms, the caller shares its core",
+    "two_callers": "32 MiB, two callers and no stall",
+    "stop20": "32 MiB, a writer is stopped for 20 ms",
+    "stop100": "32 MiB, a writer is stopped for 100 ms",
+    "stop1000": "32 MiB, a writer is stopped for 1 s, the caller runs flat out",
+    "sigkill": "the other is killed",
+    "sigstop": "the other is stopped for 20 ms",
 }
+MAIN_WORKLOADS = ("counter", "queue", "map100", "map10", "map1")
 
 
 class Cell(NamedTuple):
@@ -106,6 +139,10 @@ class Results:
     def median(self, cell: Cell, contender: str, metric: str) -> float | None:
         values = self.values(cell, contender, metric)
         return statistics.median(values) if values else None
+
+    def most(self, cell: Cell, contender: str, metric: str) -> float | None:
+        """The greatest in any trial, at whatever distance."""
+        return max(self.every_value(cell, contender, metric), default=None)
 
     def ratio(self, cell: Cell, contender: str, metric: str, base: str = "mutex") -> float | None:
         own, other = self.median(cell, contender, metric), self.median(cell, base, metric)

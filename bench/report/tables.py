@@ -4,7 +4,7 @@ import statistics
 from collections.abc import Callable, Iterable, Sequence
 
 from report import text
-from report.results import CONTENDERS, WORKLOADS, Cell, Results, distinct, workloads_of
+from report.results import CONTENDERS, OURS, WORKLOADS, Cell, Results, distinct, workloads_of
 
 Format = Callable[[float], str]
 Entry = Callable[[Cell, str], str]
@@ -18,11 +18,11 @@ def medians(results: Results, *metrics: tuple[str, Format]) -> Entry:
     return entry
 
 
-def speed(results: Results) -> Entry:
-    """A ratio to the mutex; for the mutex itself, or without it, millions a second."""
+def speed(results: Results, base: str = "mutex") -> Entry:
+    """A ratio to `base`; for that contender itself, or without it, millions a second."""
     def entry(cell: Cell, contender: str) -> str:
-        ratio = results.ratio(cell, contender, "mops")
-        if ratio is not None and contender != "mutex":
+        ratio = results.ratio(cell, contender, "mops", base)
+        if ratio is not None and contender != base:
             return text.number(ratio)
         return f"*{text.number(results.median(cell, contender, 'mops') or 0)}*"
     return entry
@@ -61,7 +61,7 @@ def by_workload(cells: list[Cell]) -> Columns:
 def each_setting(results: Results, section: str) -> Iterable[tuple[str, list[Cell]]]:
     """The cells for each thread count and think time, with words for them."""
     for threads, think_ns in sorted({(c.threads, c.think_ns) for c in results.cells(section)}):
-        yield (f"{threads} threads, {text.work(think_ns)} between operations",
+        yield (f"{text.threads(threads)}, {text.work(think_ns)} between operations",
                results.cells(section, threads=threads, think_ns=think_ns))
 
 
@@ -78,16 +78,37 @@ def spread(results: Results) -> str:
             "for a tenth of the figures.")
 
 
-def throughput(results: Results) -> str:
+def speeds(results: Results, section: str, base: str) -> str:
     blocks = []
-    for think_ns in distinct(results.cells("throughput"), "think_ns"):
-        cells = results.cells("throughput", think_ns=think_ns)
+    for think_ns in distinct(results.cells(section), "think_ns"):
+        cells = results.cells(section, think_ns=think_ns)
         caption = (f"With {text.work(think_ns)} between operations, at "
                    f"{text.slashed(distinct(cells, 'threads'))} threads. Figures in italics are "
-                   "millions of operations a second, and the rest are ratios to the mutex.")
+                   "millions of operations a second, and the rest are ratios to them.")
         blocks.append(
-            by_contender_and_distance(results, caption, by_workload(cells), speed(results)))
-    return text.paragraphs([*blocks, spread(results)])
+            by_contender_and_distance(results, caption, by_workload(cells), speed(results, base)))
+    return text.paragraphs(blocks)
+
+
+def throughput(results: Results) -> str:
+    return text.paragraphs([speeds(results, "throughput", "mutex"), spread(results)])
+
+
+def against(results: Results) -> str:
+    def lead(cell: Cell, contender: str) -> str:
+        ratio = results.ratio(cell, contender, "mops", f"{contender}_against")
+        return text.optional(ratio, text.number)
+
+    cells = [cell for cell in results.cells("throughput")
+             if any(results.ran(cell, f"{name}_against") for name in OURS)]
+    columns = by_workload(cells)
+    rows = [[f"{name}, {text.work(think_ns)}",
+             *(text.slashed(lead(cell, name) for cell in column if cell.think_ns == think_ns)
+               for _, column in columns)]
+            for think_ns in distinct(cells, "think_ns") for name in OURS]
+    return text.table(
+        f"Throughput over the other revision's, at {text.slashed(distinct(cells, 'threads'))} "
+        "threads.", ["", *(title for title, _ in columns)], rows)
 
 
 def spawn(results: Results) -> str:
@@ -112,13 +133,85 @@ def latency(results: Results) -> str:
         for setting, cells in each_setting(results, "latency"))
 
 
-def stop(results: Results) -> str:
-    return by_contender(
-        results, "The other thread's longest operation during the first stop / during a second / "
-        "without a stop / the speed that it kept during the first.",
-        by_workload(results.cells("stop")),
-        medians(results, ("max_ns", text.duration), ("again_max_ns", text.duration),
-                ("control_max_ns", text.duration), ("speed_kept", text.percent)))
+def by_metric(results: Results, caption: str, cells: Sequence[tuple[str, Cell]],
+              columns: Sequence[tuple[str, Entry]]) -> str:
+    """A row for each contender in each cell."""
+    rows = [[title if name == results.contenders([cell])[0] else "", CONTENDERS[name],
+             *(results.ending(cell, name) or entry(cell, name) or text.ABSENT
+               for _, entry in columns)]
+            for title, cell in cells for name in results.contenders([cell])]
+    return text.table(caption, ["", "", *(title for title, _ in columns)], rows)
+
+
+def greatest(results: Results, metric: str, show: Format) -> Entry:
+    return lambda cell, contender: text.optional(results.most(cell, contender, metric), show)
+
+
+def stalls(results: Results) -> str:
+    cells = [*((WORKLOADS[cell.workload], cell) for cell in results.cells("stalls")),
+             *((f"{WORKLOADS[cell.workload]}, {text.size(cell.size)}", cell)
+               for cell in results.cells("stall_size"))]
+    return by_metric(
+        results, "What one caller sees. Its rate and its pace are of each trial's second half, as "
+        "is \"later\". Copies are the most in any trial.", cells,
+        [("Calls a second", medians(results, ("calls_per_s", text.whole))),
+         ("Pace kept", medians(results, ("pace", text.percent))),
+         ("Longest call", medians(results, ("max_ns", text.duration))),
+         ("Later", medians(results, ("later_max_ns", text.duration))),
+         ("In any trial", greatest(results, "max_ns", text.duration)),
+         ("Its whole copies", greatest(results, "own_copies", text.whole)),
+         ("Everyone's", greatest(results, "all_copies", text.whole)),
+         ("Copies alive", greatest(results, "alive", text.whole))])
+
+
+def large(results: Results) -> str:
+    entry = medians(results, ("ns", text.duration), ("bytes", text.size))
+    return text.paragraphs(
+        by_contender(results, f"At {setting}: time for a call / added peak memory, by the size of "
+                     "the operation and of its result.",
+                     [(text.size(cell.size), [cell]) for cell in cells], entry)
+        for setting, cells in each_setting(results, "large"))
+
+
+def sleep(results: Results) -> str:
+    return by_metric(
+        results, "A consumer that sleeps until the state changes.",
+        [(WORKLOADS[cell.workload], cell) for cell in results.cells("sleep")],
+        [("Processor time in an idle second", medians(results, ("idle_ns_per_s", text.duration))),
+         ("Wake-up, p50 / p99",
+          medians(results, ("p50_ns", text.duration), ("p99_ns", text.duration)))])
+
+
+def half_changed(results: Results, cell: Cell, contender: str) -> float | None:
+    """Over all of the kills, since it may be too rare for a median to show."""
+    shares = results.every_value(cell, contender, "half_changed")
+    return statistics.mean(shares) if shares else None
+
+
+def deaths(results: Results) -> str:
+    return by_metric(
+        results, "What one of two processes sees. In the first rows the other is left alone.",
+        [(WORKLOADS[cell.workload], cell) for cell in results.cells("deaths")],
+        [("Longest call", medians(results, ("max_ns", text.duration))),
+         ("In any trial", greatest(results, "max_ns", text.duration)),
+         ("Millions of calls a second", medians(results, ("mops", text.number))),
+         ("Kills that left half a transfer",
+          lambda cell, name: text.optional(half_changed(results, cell, name), text.share))])
+
+
+def footprint(results: Results) -> str:
+    used = medians(results, ("bytes", text.size))
+    shrunk = medians(results, ("most_copies", text.whole), ("copies", text.whole),
+                     ("ns", text.duration))
+    rows = [*((f"Each of {cell.size:,} counters", cell, used) for cell in results.cells("objects")),
+            *((f"A counter with `reserve_callers` of {cell.size:,}", cell, used)
+              for cell in results.cells("reserve")),
+            *((f"Copies of 1 MiB after {cell.size} views / in the end / the time between, with "
+               f"{text.work(cell.think_ns)} between updates", cell, shrunk)
+              for cell in results.cells("shrink"))]
+    return text.table("Memory from the heap.", ["", CONTENDERS["generic"]],
+                      [[title, results.ending(cell, "generic") or entry(cell, "generic")]
+                       for title, cell, entry in rows])
 
 
 def views(results: Results) -> str:
@@ -139,24 +232,14 @@ def burst(results: Results) -> str:
         medians(results, ("speed_kept", text.number), ("copies", text.whole)))
 
 
-def peak(results: Results, cell: Cell, contender: str, metric: str) -> float | None:
-    """The greatest in any trial under the cell's conditions, in the long runs or the short."""
-    return max((value for section in ("throughput", "memory")
-                for value in results.every_value(cell._replace(section=section), contender,
-                                                 metric)),
-               default=None)
-
-
 def memory(results: Results) -> str:
-    cells = [cell for cell in results.cells("throughput") + results.cells("memory")
-             if cell.workload.startswith("map") and cell.think_ns == 0]
+    cells = [cell for cell in results.cells("throughput", think_ns=0)
+             if cell.workload.startswith("map")]
     threads = max((cell.threads for cell in cells), default=0)
-    # Short runs come last, and win, since they have every contender.
-    chosen = {cell.workload: cell for cell in reversed(cells) if cell.threads == threads}
     return by_contender(
         results, f"Peak resident MiB on the 32 MiB map, at {threads} threads.",
-        by_workload(list(chosen.values())),
-        lambda cell, name: text.whole(peak(results, cell, name, "peak_mib") or 0))
+        by_workload([cell for cell in cells if cell.threads == threads]),
+        greatest(results, "peak_mib", text.whole))
 
 
 def growth(results: Results) -> str:

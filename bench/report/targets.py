@@ -1,155 +1,217 @@
 """Judges the project's speed and memory targets from a run's own figures."""
 
-import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from typing import NamedTuple
 
 from report import tables, text
-from report.results import OURS, WORKLOADS, Cell, Results, distinct
+from report.results import MAIN_WORKLOADS, OURS, WORKLOADS, Cell, Results
 
-# Throughput over the mutex's: at one thread, and at each of CONTENDED.
-SPEED_GOALS = {"counter": (0.85, 1.5), "queue": (0.85, 2.5), "map100": (0.6, 1.3),
-               "map10": (1.1, 3.0), "map1": (1.2, 5.0)}
-SPEED_GOALS_WITH_WORK = (0.9, 1.0)
 WORK_NS = 200
 CONTENDED = (2, 8, 64)
-RIVALS = ("mutex", "rwlock", "spinlock", "combining", "left_right")
+# Typed throughput over the mutex's, at each of CONTENDED.
+SPEED_GOALS = {("counter", 0): 2.0, ("counter", WORK_NS): 0.95, ("queue", 0): 2.5,
+               ("queue", WORK_NS): 1.1, ("map100", 0): 1.1, ("map100", WORK_NS): 1.1,
+               ("map10", 0): 2.5}
+LIMITS = ("request_64", "request_4k", "request_64k")
+MS = 1e6
+
+Figure = Callable[[Results, Cell, str], float | None]
+
+
+class Goal(NamedTuple):
+    bound: float
+    is_ceiling: bool
+    show: tables.Format
+
+    def __str__(self) -> str:
+        return f"{'≤' if self.is_ceiling else '≥'} {self.show(self.bound)}"
+
+
+def at_least(bound: float, show: tables.Format = text.number) -> Goal:
+    return Goal(bound, False, show)
+
+
+def at_most(bound: float, show: tables.Format = text.number) -> Goal:
+    return Goal(bound, True, show)
 
 
 class Target(NamedTuple):
-    """It is met only if `figure` is within `bound` in every one of `cells`."""
+    """It is met only if every one of `contenders` reaches the goal in every one of `cells`."""
 
     title: str
     cells: Sequence[Cell]
-    figure: Callable[[Cell, str], float | None]
-    bound: float
-    is_ceiling: bool = False
-    show: tables.Format = text.number
-
-    def goal(self) -> str:
-        return f"{'≤' if self.is_ceiling else '≥'} {self.show(self.bound)}"
-
-    def is_within(self, value: float) -> bool:
-        return value <= self.bound if self.is_ceiling else value >= self.bound
+    contenders: Sequence[str]
+    figure: Figure
+    goal: Goal
 
 
-def verdict(results: Results, target: Target, contender: str) -> str:
-    """Gives the worst cell's figure. A run that lacks some cells can miss, but cannot meet."""
-    for cell in target.cells:
-        if ending := results.ending(cell, contender):
+def verdict(results: Results, target: Target) -> str:
+    """Gives the worst figure. A run that lacks some of them can miss, but cannot meet."""
+    cases = [(cell, name) for cell in target.cells for name in target.contenders]
+    for case in cases:
+        if ending := results.ending(*case):
             return f"**missed**, {ending}"
-    figures = [value for cell in target.cells
-               if (value := target.figure(cell, contender)) is not None]
+    figures = [value for case in cases if (value := target.figure(results, *case)) is not None]
     if not figures:
         return text.ABSENT
-    worst = max(figures) if target.is_ceiling else min(figures)
-    if not target.is_within(worst):
-        shown = target.show(worst)
+    bound, is_ceiling, show = target.goal
+    worst = max(figures) if is_ceiling else min(figures)
+    if worst > bound if is_ceiling else worst < bound:
         # A narrow miss must not be rounded into its goal.
-        return f"**missed**, {shown if shown != target.show(target.bound) else 'just'}"
-    return f"{'met' if len(figures) == len(target.cells) else 'partly run'}, {target.show(worst)}"
+        return f"**missed**, {show(worst) if show(worst) != show(bound) else 'just'}"
+    return f"{'met' if len(figures) == len(cases) else 'partly run'}, {show(worst)}"
 
 
-def judged(results: Results, target: Target) -> list[str]:
-    return [target.goal(), *(verdict(results, target, name) for name in OURS)]
+def median(metric: str) -> Figure:
+    return partial(Results.median, metric=metric)
 
 
-def was_run(row: Sequence[str]) -> bool:
-    return any(box.startswith(("met", "**missed", "partly")) for box in row)
+def most(metric: str) -> Figure:
+    return partial(Results.most, metric=metric)
 
 
-def speed_table(results: Results) -> str:
-    def over_mutex(cell: Cell, contender: str) -> float | None:
-        return results.ratio(cell, contender, "mops")
-
-    rows = []
-    for think_ns in (0, WORK_NS):
-        for workload, goals in SPEED_GOALS.items():
-            row = [WORKLOADS[workload], text.duration(think_ns) if think_ns else "none"]
-            for counts, goal in zip(((1,), CONTENDED),
-                                    SPEED_GOALS_WITH_WORK if think_ns else goals):
-                cells = [Cell("throughput", workload, threads, think_ns, 0) for threads in counts]
-                row += judged(results, Target("", cells, over_mutex, goal))
-            rows.append(row)
-    return text.table("Throughput over the mutex's.",
-                      ["Workload", "Work", "1 thread", *OURS, "2, 8 and 64 threads", *OURS],
-                      [row for row in rows if was_run(row)])
+def over(base: str, metric: str = "mops") -> Figure:
+    return partial(Results.ratio, metric=metric, base=base)
 
 
-def other_targets(results: Results) -> list[Target]:
-    def median_of(metric: str) -> Callable[[Cell, str], float | None]:
-        return lambda cell, contender: results.median(cell, contender, metric)
-
-    def added_delay(cell: Cell, contender: str) -> float | None:
-        """In thousandths of the stop. The control stands for the machine's noise."""
-        longest, control, stop = (results.median(cell, contender, metric)
-                                  for metric in ("max_ns", "control_max_ns", "stop_ns"))
-        if longest is None or control is None or not stop:
-            return None
-        return 1000 * max(0, longest - control) / stop
-
-    def pairs(think_ns: int) -> list[Cell]:
-        return [Cell("latency", workload, 2, think_ns, 0) for workload in SPEED_GOALS]
-
-    small = ("counter", "queue")
-    return [
-        *(Target(f"p99.9 over the mutex's, at 2 threads with {text.work(think_ns)}",
-                 pairs(think_ns), lambda cell, name: results.ratio(cell, name, "p999_ns"), 1, True)
-          for think_ns in (0, WORK_NS)),
-        Target("The slowest of 2 threads' part of a fair share", pairs(0) + pairs(WORK_NS),
-               median_of("share"), 0.5, show=text.percent),
-        Target("Delay that a stop adds on the counter and the queue, in thousandths of the stop",
-               [Cell("stop", name, 2, 0, 0) for name in small], added_delay, 1, True),
-        Target("Two views over one, at the worst placement of stacks",
-               [Cell("views", "read", 2, 0, 0)], median_of("worst_placement"), 1.8),
-        Target("Peak copies of the map at 64 threads",
-               [Cell("memory", name, 64, 0, 0) for name in ("map100", "map10", "map1")],
-               lambda cell, name: peak_copies(results, cell, name), 4, True, text.whole),
-        Target("A lone thread's speed after 1,000 simultaneous callers, over its speed before",
-               [Cell("burst", name, 1000, 0, 0) for name in small], median_of("speed_kept"), 0.9),
-    ]
+def quotient(dividend: Figure, divisor: Figure) -> Figure:
+    def figure(results: Results, cell: Cell, contender: str) -> float | None:
+        above, below = dividend(results, cell, contender), divisor(results, cell, contender)
+        return above / below if above is not None and below else None
+    return figure
 
 
-def peak_copies(results: Results, cell: Cell, contender: str) -> float | None:
-    peaks = [tables.peak(results, cell._replace(think_ns=think_ns), contender, "copies")
-             for think_ns in (0, WORK_NS)]
-    return max((peak for peak in peaks if peak is not None), default=None)
+def at_size(size: int, figure: Figure) -> Figure:
+    return lambda results, cell, contender: figure(results, cell._replace(size=size), contender)
 
 
-def other_table(results: Results) -> str:
-    rows = [[target.title, *judged(results, target)] for target in other_targets(results)]
-    return text.table("Latency, scaling and memory.", ["Target", "Goal", *OURS],
-                      [row for row in rows if was_run(row)])
+def per_size(metric: str) -> Figure:
+    return quotient(median(metric), lambda results, cell, contender: cell.size)
 
 
-def race(results: Results, cell: Cell) -> str:
-    if not all(results.ran(cell, name) for name in (*OURS, *RIVALS)):
-        return text.ABSENT
-    speeds = {name: results.median(cell, name, "mops") or 0 for name in (*OURS, *RIVALS)}
-    rival = max(RIVALS, key=speeds.__getitem__)
-    leads = [speeds[name] / speeds[rival] if speeds[rival] else math.inf for name in OURS]
-    boxes = (text.number(lead) if lead >= 1 else f"**{text.number(min(lead, 0.99))}**"
-             for lead in leads)
-    return f"{text.slashed(boxes)} {rival}"
+def over_other_revision(results: Results, cell: Cell, contender: str) -> float | None:
+    return results.ratio(cell, contender, "mops", f"{contender}_against")
 
 
-def race_table(results: Results) -> str:
-    cells = [cell for cell in results.cells("throughput") if cell.threads > 1]
-    counts = distinct(cells, "threads")
-    rows = [[WORKLOADS[workload], text.duration(think_ns) if think_ns else "none",
-             *(race(results, Cell("throughput", workload, threads, think_ns, 0))
-               for threads in counts)]
-            for think_ns in distinct(cells, "think_ns") for workload in SPEED_GOALS]
-    boxes = [box for row in rows for box in row[2:] if box != text.ABSENT]
-    typed_wins = sum(not box.startswith("**") for box in boxes)
-    generic_wins = sum("/ **" not in box for box in boxes)
-    return text.table(
-        "The aim of being the fastest generic contender under contention: typed / generic over the "
-        f"fastest of the others, which is named. Of {len(boxes)} cells, typed meets it in "
-        f"{typed_wins} and generic in {generic_wins}; misses are in bold.",
-        ["Workload", "Work", *(f"{threads} threads" for threads in counts)],
-        [row for row in rows if any(box != text.ABSENT for box in row[2:])])
+def over_fastest_limit(results: Results, cell: Cell, contender: str) -> float | None:
+    ratios = (results.ratio(cell, contender, "mops", other)
+              for other in LIMITS if other != contender)
+    return min((ratio for ratio in ratios if ratio is not None), default=None)
+
+
+def grid(section: str, workloads: Sequence[str], threads: Sequence[int],
+         thinks: Sequence[int] = (0,), size: int = 0) -> list[Cell]:
+    return [Cell(section, workload, count, think_ns, size)
+            for workload in workloads for count in threads for think_ns in thinks]
+
+
+def speed() -> Iterator[Target]:
+    contended = {key: grid("throughput", [key[0]], CONTENDED, [key[1]]) for key in SPEED_GOALS}
+    for (workload, think_ns), goal in SPEED_GOALS.items():
+        yield Target(f"Contended {WORKLOADS[workload]}, {text.work(think_ns)}: over the mutex",
+                     contended[workload, think_ns], ["typed"], over("mutex"), at_least(goal))
+    yield Target("Generic over typed, in those cells",
+                 [cell for cells in contended.values() for cell in cells], ["generic"],
+                 over("typed"), at_least(0.85))
+    for think_ns, goal in ((0, 2), (WORK_NS, 3)):
+        yield Target(f"p99.9 over the mutex's, at 2 threads with {text.work(think_ns)}",
+                     grid("latency", MAIN_WORKLOADS, [2], [think_ns]), ["typed"],
+                     over("mutex", "p999_ns"), at_most(goal))
+    for which, threads, goal in (("every cell", (1, *CONTENDED), 0.9), ("1 thread", (1,), 1)):
+        yield Target(f"Over the other revision, {which}",
+                     grid("throughput", MAIN_WORKLOADS, threads, (0, WORK_NS)), OURS,
+                     over_other_revision, at_least(goal))
+    for which, workload, threads, goal in (("Alone", "map100", (1,), 0.25),
+                                           ("Contended", "map10", CONTENDED, 1.5)):
+        yield Target(f"{which} with standbys, {WORKLOADS[workload]}: over the mutex",
+                     grid("throughput", [workload], threads), ["typed_standby"], over("mutex"),
+                     at_least(goal))
+
+
+def stalls() -> Iterator[Target]:
+    def target(title: str, workloads: Sequence[str], figure: Figure, goal: Goal,
+               contenders: Sequence[str] = ("generic",)) -> Target:
+        return Target(title, grid("stalls", workloads, [2]), contenders, figure, goal)
+
+    none, brief = at_most(0, text.whole), at_most(MS, text.duration)
+    over_stall = quotient(median("max_ns"), median("stall_ns"))
+    yield target("Long and overlapping views: the writer's pace",
+                 ["long_views", "overlapping_views"], median("pace"), at_least(0.95, text.percent))
+    yield target("Long views: whole copies", ["long_views"], most("all_copies"),
+                 at_most(1, text.whole))
+    yield target("Overlapping views: copies alive", ["overlapping_views"], most("alive"),
+                 at_most(6, text.whole))
+    yield target("Grown list, short pause: whole copies", ["paused_list"], most("all_copies"), none)
+    yield target("Grown list: longest call over the pause", ["paused_list"], over_stall, at_most(2))
+    yield target("Growing table: longest call over the mutex's", ["growing_table"],
+                 over("mutex", "max_ns"), at_most(2))
+    yield target("Grown table: longest call over a long pause", ["paused_table"], over_stall,
+                 at_most(0.9))
+    yield target("Busy neighbour: longest call", ["neighbour"], median("max_ns"),
+                 at_most(0.3 * MS, text.duration))
+    yield target("Two callers of wf_apply_now, standbys: whole copies", ["two_callers"],
+                 most("all_copies"), none, ["now_standby"])
+    yield target("Two callers of wf_apply_now, standbys: longest call", ["two_callers"],
+                 median("max_ns"), brief, ["now_standby"])
+    stops = ["stop20", "stop100", "stop1000"]
+    for name, call in (("standby", "wf_apply"), ("now_standby", "wf_apply_now")):
+        yield target(f"Stopped writer, standbys: whole copies by {call}", stops,
+                     most("own_copies"), none, [name])
+        yield target(f"Stopped writer, standbys: longest {call}", stops, median("max_ns"), brief,
+                     [name])
+    yield target("The longest stop outlasts the journal: whole copies by anyone", ["stop1000"],
+                 most("all_copies"), at_least(1, text.whole), ["standby", "now_standby"])
+
+
+def requests() -> Iterator[Target]:
+    yield Target("String store: the slowest limit over the fastest",
+                 grid("strings", ["strings"], (1, 2, 8)), LIMITS, over_fastest_limit, at_least(0.8))
+    for which, threads, goal in (("alone", (1,), 0.4), ("contended", (2, 8), 0.6)):
+        yield Target(f"String store, {which}: over the mutex",
+                     grid("strings", ["strings"], threads), LIMITS, over("mutex"), at_least(goal))
+    calls = grid("requests", ["counter"], (1, 2))
+    yield Target("Time of a request over that of wf_apply", calls, ["generic"], over("request_4k"),
+                 at_most(1.5))
+    yield Target("Time of a request in a batch of 32 over that of a lone one", calls,
+                 ["request_4k"], over("batch"), at_most(1 / 3))
+    for what, figure in (("time over the mutex's", over("mutex", "ns")),
+                         ("memory for each byte", per_size("bytes"))):
+        yield Target(f"Large requests: {what}, at 16 MiB over that at 1.6 MiB",
+                     grid("large", ["counter"], (1, 2), size=16 << 20), ["submit"],
+                     quotient(figure, at_size(1677720, figure)), at_most(2))
+    sleeper = grid("sleep", ["counter"], [2])
+    yield Target("A sleeper's processor time in an idle second", sleeper, ["wait_until"],
+                 median("idle_ns_per_s"), at_most(MS, text.duration))
+    yield Target("Its median wake-up over a condition variable's", sleeper, ["wait_until"],
+                 over("condvar", "p50_ns"), at_most(1.5))
+
+
+def processes() -> Iterator[Target]:
+    yield Target("Throughput over that between threads",
+                 grid("processes", ("counter", "queue", "bank"), (1, 2, 8)), ["shared"],
+                 over("generic"), at_least(0.85))
+
+
+def memory() -> Iterator[Target]:
+    def target(title: str, cells: list[Cell], figure: Figure, goal: Goal) -> Target:
+        return Target(title, cells, ["generic"], figure, goal)
+
+    shrinking = grid("shrink", ["array"], [1], (0, 100_000), 200)
+    yield target("Each of 100,000 counters", grid("objects", ["counter"], [1], size=100_000),
+                 median("bytes"), at_most(1024, text.size))
+    yield target("Copies that stay after 200 views", shrinking, most("copies"),
+                 at_most(4, text.whole))
+    yield target("Time until the others have gone", shrinking, median("ns"),
+                 at_most(5000 * MS, text.duration))
+    yield target("For each of 1,000 and of 10,000 reserved callers",
+                 [Cell("reserve", "counter", 1, 0, callers) for callers in (1000, 10_000)],
+                 per_size("bytes"), at_most(8000, text.size))
 
 
 def targets(results: Results) -> str:
-    return text.paragraphs([speed_table(results), other_table(results), race_table(results)])
+    return text.paragraphs(
+        text.table(f"{group.__name__.capitalize()}.", ["Target", "Goal", "Worst figure"],
+                   [[target.title, str(target.goal), found] for target in group()
+                    if (found := verdict(results, target)) != text.ABSENT])
+        for group in (speed, stalls, requests, processes, memory))

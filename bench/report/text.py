@@ -1,6 +1,6 @@
 """Numbers and tables as Markdown that also reads well in a terminal."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 ABSENT = "-"
 
@@ -18,6 +18,19 @@ def whole(value: float) -> str:
 
 def percent(fraction: float) -> str:
     return f"{fraction:.0%}"
+
+
+def share(fraction: float) -> str:
+    """For what may be rare."""
+    return f"{fraction:.1%}"
+
+
+def optional(value: float | None, show: Callable[[float], str]) -> str:
+    return ABSENT if value is None else show(value)
+
+
+def threads(count: int) -> str:
+    return "1 thread" if count == 1 else f"{count} threads"
 
 
 def scaled(value: float, step: int, units: Sequence[str]) -> str:

@@ -89,6 +89,6 @@ const section burst_section = {
     .threads = "1000",
     .think_ns = "0",
     .duration_ms = 45,
-    .repeats = 5,
+    .repeats = 1,
     .stops = true,
 };

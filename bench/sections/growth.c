@@ -47,7 +47,7 @@ const section size_section = {
     .think_ns = "0",
     .sizes = "8,512,32768,2097152,33554432,335544320",
     .duration_ms = 20,
-    .repeats = 3,
+    .repeats = 1,
 };
 
 const section history_section = {
@@ -59,5 +59,5 @@ const section history_section = {
     .threads = "1",
     .think_ns = "0",
     .sizes = "100,1000,10000,100000,10000000",
-    .repeats = 3,
+    .repeats = 1,
 };

@@ -10,6 +10,7 @@ typedef struct section {
     const char *summary;
     measurement *measure;
     const char *contenders;
+    bool (*admits)(const contender *who, const trial *plan); /* NULL: all of them, in every cell */
     const char *workloads;
     const char *threads;
     const char *think_ns;
@@ -21,12 +22,15 @@ typedef struct section {
     bool stops;             /* it needs the contenders that have a stopping point */
 } section;
 
-#define JUDGED_CONTENDERS "mutex,typed,generic"
-#define GENERIC_CONTENDERS JUDGED_CONTENDERS ",rwlock,spinlock,combining,left_right"
+#define JUDGED_CONTENDERS \
+    "mutex,typed,generic,typed_against,generic_against,standby,now_standby,bare"
+#define GENERIC_CONTENDERS "mutex,typed,generic,rwlock,spinlock,combining,left_right"
 #define ALL_CONTENDERS GENERIC_CONTENDERS ",ck_fifo,ck_ring,lfht"
 #define MAIN_WORKLOADS "counter,queue,map100,map10,map1"
 
-extern const section throughput_section, latency_section, memory_section, spawn_section,
-    stop_section, burst_section, views_section, size_section, history_section;
+extern const section throughput_section, latency_section, stalls_section, stall_size_section,
+    strings_section, requests_section, large_section, sleep_section, processes_section,
+    deaths_section, objects_section, shrink_section, reserve_section, spawn_section, burst_section,
+    views_section, size_section, history_section;
 
 #endif

@@ -34,8 +34,6 @@ static void measure_throughput(const trial *plan, sample *into)
     record(into, "share", run.made.slowest_share);
     if (plan->load->kind == MAP)
         record(into, "peak_mib", (double)(peak_resident_bytes() - before) / (1 << 20));
-    if (plan->who->copies)
-        record(into, "copies", (double)plan->who->copies(it.shared));
     record_distance(into, &run);
     subject_check(&it);
 }
@@ -61,13 +59,13 @@ const section throughput_section = {
     .name = "throughput",
     .summary = "operations a second",
     .measure = measure_throughput,
-    .contenders = ALL_CONTENDERS ",bare",
+    .contenders = ALL_CONTENDERS ",bare,typed_standby,typed_against,generic_against",
     .workloads = MAIN_WORKLOADS,
     .threads = "1,2,8,64,cores",
     .think_ns = "0,200",
-    .duration_ms = 80,
-    .repeats = 3,
-    .extra_repeats = 2,
+    .duration_ms = 50,
+    .repeats = 2,
+    .extra_repeats = 3,
     .any_threads = true,
 };
 
@@ -80,20 +78,45 @@ const section latency_section = {
     .threads = "2",
     .think_ns = "0,200",
     .duration_ms = 40,
-    .repeats = 3,
-    .extra_repeats = 2,
+    .repeats = 1,
+    .extra_repeats = 4,
     .any_threads = true,
 };
 
-const section memory_section = {
-    .name = "memory",
-    .summary = "peak copies of the map, over longer runs",
+const section strings_section = {
+    .name = "strings",
+    .summary = "a string store through wf_submit, at three limits",
     .measure = measure_throughput,
-    .contenders = "typed,generic",
-    .workloads = "map100,map10,map1",
-    .threads = "64",
+    .contenders = "mutex,request_64,request_4k,request_64k",
+    .workloads = "strings",
+    .threads = "1,2,8",
     .think_ns = "0",
-    .duration_ms = 1500,
-    .repeats = 1,
+    .duration_ms = 60,
+    .repeats = 5,
     .any_threads = true,
+};
+
+const section requests_section = {
+    .name = "requests",
+    .summary = "a function and a batch of 32, against wf_apply",
+    .measure = measure_throughput,
+    .contenders = "generic,request_4k,batch",
+    .workloads = "counter",
+    .threads = "1,2",
+    .think_ns = "0",
+    .duration_ms = 40,
+    .repeats = 5,
+    .any_threads = true,
+};
+
+const section processes_section = {
+    .name = "processes",
+    .summary = "processes that share a file, against a robust mutex and against threads",
+    .measure = measure_throughput,
+    .contenders = "robust,generic,shared",
+    .workloads = "counter,queue,bank",
+    .threads = "1,2,8",
+    .think_ns = "0",
+    .duration_ms = 50,
+    .repeats = 4,
 };

@@ -6,7 +6,7 @@
 
 #include "sections.h"
 
-#define PLACEMENTS 128U
+#define PLACEMENTS 64U
 #define TRIES 2U
 #define SUSPECTS 5U
 #define PAIRS 15U
@@ -110,7 +110,7 @@ const section views_section = {
     .name = "views",
     .summary = "how readers scale to two threads, wherever their stacks fall",
     .measure = measure,
-    .contenders = "typed,generic,rwlock,left_right,bare",
+    .contenders = "typed,rwlock,left_right,bare",
     .workloads = "read",
     .threads = "2",
     .think_ns = "0",
