@@ -173,7 +173,8 @@ static inline wf_status wfi_copy_deep(const wfi_draft *draft)
 static inline wf_status wfi_rebuild(wfi_draft *draft, bool to_commit)
 {
     wf_object *const object = draft->object;
-    draft->position = wfi_get(draft->hold.copy->position);
+    /* In a file, a copy that we hold may get a mark if its last owner died. */
+    draft->position = wfi_get(draft->hold.copy->position) % WFI_AHEAD;
     draft->ahead = 0;
     wfi_begin_copying(object);
     wfi_copy_unbuild(object, draft->copy);

@@ -22,7 +22,9 @@ static inline WFI_INLINE uint32_t wfi_slot_home(const wf_object *object)
 {
     if (!wfi_slots(object))
         return 0;
-    const uint32_t hash = wfi_caller_hint() * wfi_load(&object->core->slot_hash, WFI_RELAXED);
+    /* Forked processes have their stacks at one address. */
+    const uint32_t caller = wfi_caller_hint() + (object->owner - WFI_THIS_PROCESS);
+    const uint32_t hash = caller * wfi_load(&object->core->slot_hash, WFI_RELAXED);
     return hash >> (32 - WFI_SLOT_BITS);
 }
 

@@ -1,0 +1,53 @@
+/* wf_shared_open: one wf_object for many processes, in a file that each maps. There is no daemon.
+ * Any process may be stopped or killed at any instant: the others go on, its unfinished operation
+ * takes effect once or never, and the living take back what it held.
+ *
+ * It needs Linux and POSIX.1-2008, so waitfree.h does not include it. Under -std=c11, include it
+ * first or define _POSIX_C_SOURCE as 200809L.
+ *
+ *  - The state is flat: no `copy`, no `destroy`, and no pointer in it or in an operation.
+ *  - Processes that can write the file trust each other.
+ *  - What the dead held comes back on opening, in wf_object_refresh, and when wf_apply is held up.
+ *    wf_apply_now and wf_try_apply do not look for it; until then each death counts in `callers`.
+ *  - A forked child may use its parent's handle, but the two then count as alive until both have
+ *    let go of it. A child that may be killed destroys that handle and opens its own. */
+#ifndef WFI_SHARED_H
+#define WFI_SHARED_H
+
+/* It takes effect only before the first header of libc's; detail/file.h checks that it did. */
+#if defined(__STRICT_ANSI__) && !defined(_POSIX_C_SOURCE) && !defined(_XOPEN_SOURCE) && \
+    !defined(_GNU_SOURCE) && !defined(_DEFAULT_SOURCE)
+/* NOLINTNEXTLINE(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp): libc's own name. */
+#define _POSIX_C_SOURCE 200809L
+#endif
+
+#include "detail/compiler.h"
+
+WFI_C_BEGIN
+
+#include "object.h"
+#include "shared/open.h"
+#include "shared_options.h"
+
+/* Opens the object in the file `path`, or creates it from `initial` if there is none. With
+ * `initial` NULL it only opens. Every call of object.h works on the result; wf_object_destroy
+ * detaches, and leaves the file. If the type's `request_limit` is 0, one wf_submit carries up to
+ * 1 KiB, or one operation.
+ *
+ * WF_INVALID: a bad argument, or a file that is missing, forbidden, or not this object's.
+ * WF_NO_MEMORY: no space, memory or descriptor. WF_BUSY: another program keeps the file locked, or
+ * keeps replacing it. `*object` is then NULL, and a file that was refused is unchanged. `*cause`,
+ * unless `cause` is NULL, is a static string that says why; after WF_OK it is empty. */
+static inline wf_status wf_shared_open(wf_object **object, const char *path, const wf_type *type,
+                                       const void *initial, const wf_shared_options *options,
+                                       const char **cause)
+{
+    const wfi_outcome outcome = wfi_shared_open(object, path, type, initial, options);
+    if (cause)
+        *cause = outcome.cause;
+    return outcome.status;
+}
+
+WFI_C_END
+
+#endif

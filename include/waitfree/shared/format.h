@@ -1,0 +1,187 @@
+/* Internal: the file's header, and where it says that everything else lies. docs/format.md
+ * describes the bytes. A change to any of them, or to their meaning, needs a new version. */
+#ifndef WFI_SHARED_FORMAT_H
+#define WFI_SHARED_FORMAT_H
+
+#include "../object/lifetime.h"
+#include "../shared_options.h"
+
+#define WFI_MAGIC "waitfree"
+#define WFI_BYTE_ORDER UINT32_C(0x01020304)
+#define WFI_FORMAT_VERSION 1U
+
+#define WFI_HAS_APPLY 1U
+#define WFI_HAS_REPLAY 2U
+
+#define WFI_DEFAULT_CALLERS 8U
+#define WFI_DEFAULT_CALL_LIMIT ((size_t)1 << 10)
+
+/* Each caller may be a seat's tenant, visit a second, and hold a copy through a third. */
+#define WFI_SEATS_PER_CALLER 3U
+
+/* A mapping is aligned no further than the smallest page. */
+#define WFI_PAGE 4096U
+
+/* Written once, before the file has its path. */
+typedef struct wfi_header {
+    char magic[8];
+    uint32_t byte_order;
+    uint32_t version;
+    uint64_t file_bytes;
+
+    /* What every process must agree on. */
+    uint64_t schema;
+    uint64_t state_size;
+    uint32_t state_align;
+    uint32_t op_size;
+    uint32_t result_size;
+    uint32_t request_limit;
+    uint32_t function_count;
+    uint32_t callbacks;
+
+    /* The creator's capacities. */
+    uint32_t callers;
+    uint32_t standbys;
+    uint32_t copies;
+    uint32_t seats;
+    uint32_t slots;
+    uint32_t call_limit;
+    uint32_t journal_words;
+    uint32_t record_words;
+    uint32_t seat_words;
+    uint32_t scratch_bytes;
+
+    uint32_t unused[4];
+    uint64_t checksum;
+} wfi_header;
+
+/* Who has come, and whether anyone has stayed; see presence.h. */
+typedef struct wfi_presence {
+    WFI_ALIGNAS(WFI_CACHE_LINE) wfi_word arrivals;
+    wfi_word use;
+} wfi_presence;
+
+/* How the file begins. The slots follow it. */
+typedef struct wfi_front {
+    wfi_header header;
+    wfi_presence presence;
+    wfi_core core;
+} wfi_front;
+
+/* Where the rest is, in bytes. */
+typedef struct wfi_geometry {
+    uint64_t books;
+    uint64_t books_stride;
+    uint64_t seats;
+    uint64_t seat_stride;
+    uint64_t copies;
+    uint64_t copy_stride;
+    uint64_t record; /* these three from the start of a copy, where its state is */
+    uint64_t scratch;
+    uint64_t journal;
+    uint64_t end; /* UINT64_MAX: too large for this process */
+} wfi_geometry;
+
+static inline uint64_t wfi_aligned(uint64_t offset, uint64_t align)
+{
+    return (offset + align - 1) & ~(align - 1);
+}
+
+/* `type` is valid and is the header's. No sum overflows, whatever the header's capacities. */
+static inline wfi_geometry wfi_geometry_of(const wfi_header *header, const wf_type *type)
+{
+    const uint64_t line = WFI_CACHE_LINE;
+    const uint64_t word = WFI_WORD;
+    const uint64_t align = wfi_max(header->state_align, WFI_CACHE_LINE);
+    const uint64_t most = PTRDIFF_MAX;
+    wfi_geometry at;
+    at.books = sizeof(wfi_front) + (uint64_t)header->slots * sizeof(wfi_slot);
+    at.books_stride = wfi_books_stride(type);
+    at.seats = at.books + header->copies * at.books_stride;
+    at.seat_stride = wfi_aligned(sizeof(wfi_seat) + header->seat_words * word, line);
+    at.record = wfi_aligned(header->state_size, line);
+    at.scratch = wfi_aligned(at.record + sizeof(wfi_record) + header->record_words * word, line);
+    at.journal = wfi_aligned(at.scratch + header->scratch_bytes, line);
+    const uint64_t journal_bytes =
+        header->journal_words != 0 ? sizeof(wfi_journal) + header->journal_words * word : 0;
+    at.copy_stride = wfi_aligned(at.journal + journal_bytes, align);
+    at.copies = at.end = UINT64_MAX;
+    if (header->seats > most / at.seat_stride)
+        return at;
+    at.copies = wfi_aligned(at.seats + header->seats * at.seat_stride, align);
+    if (at.copies <= most && header->copies <= (most - at.copies) / at.copy_stride)
+        at.end = at.copies + header->copies * at.copy_stride;
+    return at;
+}
+
+/* FNV-1a, in 64 bits. */
+static inline uint64_t wfi_checksum(const void *bytes, size_t size)
+{
+    uint64_t sum = UINT64_C(0xCBF29CE484222325);
+    for (size_t i = 0; i != size; i++)
+        sum = (sum ^ ((const unsigned char *)bytes)[i]) * UINT64_C(0x100000001B3);
+    return sum;
+}
+
+static inline uint64_t wfi_header_checksum(const wfi_header *header)
+{
+    return wfi_checksum(header, offsetof(wfi_header, checksum));
+}
+
+static inline size_t wfi_call_limit(const wf_type *type)
+{
+    return type->request_limit != 0
+               ? type->request_limit
+               : wfi_max(type->op_size + type->result_size, WFI_DEFAULT_CALL_LIMIT);
+}
+
+static inline size_t wfi_shared_seat_words(const wf_type *type)
+{
+    return wfi_seat_room_for(wfi_sizes_at_most(type, wfi_call_limit(type)));
+}
+
+/* The options of an object that has the same reserve within one process. */
+static inline wf_options wfi_reserve_of(const wf_shared_options *options)
+{
+    const wf_options reserve = {{NULL, NULL, NULL},
+                                options->callers != 0 ? options->callers : WFI_DEFAULT_CALLERS,
+                                0,
+                                options->standby_copies,
+                                options->journal_bytes};
+    return reserve;
+}
+
+/* That of a new file, for valid arguments. */
+static inline wfi_header wfi_header_of(const wf_type *type, const wf_shared_options *options)
+{
+    const wf_options reserve = wfi_reserve_of(options);
+    const size_t limit = wfi_call_limit(type);
+    wfi_header header;
+    memset(&header, 0, sizeof header);
+    memcpy(header.magic, WFI_MAGIC, sizeof header.magic);
+    header.byte_order = WFI_BYTE_ORDER;
+    header.version = WFI_FORMAT_VERSION;
+    header.schema = options->schema;
+    header.state_size = type->state_size;
+    header.state_align = (uint32_t)wfi_max(type->state_align, WFI_MAX_ALIGN);
+    header.op_size = (uint32_t)type->op_size;
+    header.result_size = (uint32_t)type->result_size;
+    header.request_limit = (uint32_t)type->request_limit;
+    header.function_count = (uint32_t)options->function_count;
+    header.callbacks = (type->apply ? WFI_HAS_APPLY : 0) | (type->replay ? WFI_HAS_REPLAY : 0);
+    header.callers = (uint32_t)reserve.reserve_callers;
+    header.standbys = (uint32_t)reserve.standby_copies;
+    header.copies = (uint32_t)wfi_max(2 * reserve.reserve_callers + 1, 2 + reserve.standby_copies);
+    header.seats = WFI_SEATS_PER_CALLER * header.callers;
+    header.slots = WFI_SLOTS;
+    header.call_limit = (uint32_t)limit;
+    header.journal_words = (uint32_t)wfi_journal_words(type, &reserve);
+    header.record_words = (uint32_t)wfi_reserved_record(type, limit, header.callers);
+    header.seat_words = (uint32_t)wfi_shared_seat_words(type);
+    header.scratch_bytes = (uint32_t)wfi_reserved_scratch(type, limit);
+    header.file_bytes = wfi_geometry_of(&header, type).end;
+    header.checksum = wfi_header_checksum(&header);
+    return header;
+}
+
+#endif

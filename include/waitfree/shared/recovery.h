@@ -1,0 +1,84 @@
+/* Internal: taking back the slots, copies and seats of the dead.
+ *
+ * To the core a death is a stall that never ends, so nothing here is needed for safety, and nothing
+ * waits. What takes more than one step is first made ours by CAS. Then only we mend it, and if we
+ * die in turn the next one starts again, which each step allows. */
+#ifndef WFI_SHARED_RECOVERY_H
+#define WFI_SHARED_RECOVERY_H
+
+#include "../object/call.h"
+#include "../object/sleep.h"
+#include "presence.h"
+
+static inline bool wfi_inherit(wfi_shared *shared, wfi_half_word *mark)
+{
+    uint32_t owner = wfi_load(mark, WFI_SEQ_CST);
+    return wfi_is_dead(shared, owner) &&
+           wfi_cas(mark, &owner, shared->object.owner, WFI_SEQ_CST, WFI_SEQ_CST);
+}
+
+/* Its bit in `slots_in_use` may be either way: the next occupant looks before it sets it. */
+static inline void wfi_recover_slot(wfi_shared *shared, wfi_slot *slot)
+{
+    uint64_t holder = wfi_load(&slot->holder, WFI_SEQ_CST);
+    if (wfi_is_dead(shared, (uint32_t)(holder >> 32)))
+        (void)wfi_cas(&slot->holder, &holder, 0, WFI_SEQ_CST, WFI_SEQ_CST);
+}
+
+/* A copy that is current is whole, and one that is not cannot become so while it is ours. That one
+ * may be half changed; or it may be whole and held, so its position stays under the mark. Its
+ * record may have a decided agenda, and its journal is sound after any step. Both are kept. */
+static inline void wfi_recover_copy(wf_object *object, wfi_copy *copy)
+{
+    wfi_put(&copy->books->visiting, 0);
+    if (wfi_head_current(wfi_head(object)) != copy->name) {
+        const uint64_t position = wfi_get(copy->position);
+        wfi_put(copy->position, position | WFI_SPOILT);
+    }
+    wfi_pool_count_return(object);
+    wfi_copy_unlock(copy, WFI_FREE);
+    /* Its owner may have died between its commit and the wake-up. */
+    wfi_wake_sleepers(object);
+}
+
+/* An offer may be on a decided agenda, and a withdrawal may lack its veto. Without one, a draft
+ * could read the next tenant's words as the dead one's request. */
+static inline void wfi_recover_seat(wf_object *object, wfi_seat *seat)
+{
+    const uint64_t ticket = wfi_seat_ticket(seat);
+    if (ticket != WFI_VACANT && wfi_ticket_kind(ticket) < WFI_ASKING)
+        wfi_withdraw(object, seat, ticket);
+    wfi_seat_vacate(seat);
+}
+
+/* One pass, with a system call or two for each thing that another process holds. */
+static inline void wfi_recover(wf_object *object)
+{
+    wfi_shared *const shared = wfi_shared_of(object);
+    for (uint32_t index = 0; index != WFI_SLOTS; index++)
+        wfi_recover_slot(shared, wfi_slot_at(object, index));
+    for (wfi_copy *copy = object->pair; copy; copy = wfi_copy_after(object, copy)) {
+        if (wfi_inherit(shared, copy->lock))
+            wfi_recover_copy(object, copy);
+    }
+    WFI_EACH_SEAT (seat, object) {
+        if (wfi_inherit(shared, &seat->lease))
+            wfi_recover_seat(object, seat);
+    }
+}
+
+/* Once the numbers have wrapped, a newcomer must not take one that a dead process left on anything:
+ * that would count as alive for as long as the newcomer stayed. */
+static inline bool wfi_has_marks(wf_object *object, uint32_t owner)
+{
+    bool found = false;
+    for (uint32_t index = 0; index != WFI_SLOTS; index++)
+        found |= wfi_load(&wfi_slot_at(object, index)->holder, WFI_SEQ_CST) >> 32 == owner;
+    for (wfi_copy *copy = object->pair; copy; copy = wfi_copy_after(object, copy))
+        found |= wfi_copy_owner(copy) == owner;
+    WFI_EACH_SEAT (seat, object)
+        found |= wfi_load(&seat->lease, WFI_SEQ_CST) == owner;
+    return found;
+}
+
+#endif

@@ -1,0 +1,110 @@
+/* Internal: checking the arguments, and then a file, before anything in it is used or changed. */
+#ifndef WFI_SHARED_VETTING_H
+#define WFI_SHARED_VETTING_H
+
+#include "../detail/outcome.h"
+#include "format.h"
+
+static inline wfi_outcome wfi_vet_arguments(const wf_type *type, const wf_shared_options *options)
+{
+    const wf_options reserve = wfi_reserve_of(options);
+    if (!wfi_type_is_valid(type))
+        return wfi_refusal("the type is not valid");
+    if (type->copy)
+        return wfi_refusal("a shared state must be flat: the type has copy or destroy");
+    if (type->state_align > WFI_PAGE)
+        return wfi_refusal("a shared state cannot be aligned beyond 4096 bytes");
+    if (!wfi_options_are_valid(&reserve) || options->function_count > WFI_RESERVE_LIMIT)
+        return wfi_refusal("an option is past its limit");
+    if (options->permissions != 0 && (options->permissions & ~0177U) != 0600)
+        return wfi_refusal("the permissions must include 0600, and nothing beyond 0777");
+    for (size_t i = 0; i != options->function_count; i++) {
+        if (!options->functions || !options->functions[i])
+            return wfi_refusal("the list of functions has a null pointer");
+    }
+    return wfi_success();
+}
+
+/* Whether it is a whole header of this version. What the file lacked of it is zero. */
+static inline wfi_outcome wfi_vet_format(const wfi_header *found, uint64_t file_bytes)
+{
+    if (file_bytes == 0)
+        return wfi_refusal("the file is empty");
+    if (memcmp(found->magic, WFI_MAGIC, (size_t)wfi_min(file_bytes, sizeof found->magic)) != 0)
+        return wfi_refusal("the file is not a waitfree object");
+    if (file_bytes < offsetof(wfi_header, file_bytes))
+        return wfi_refusal("the file is cut short");
+    if (found->byte_order != WFI_BYTE_ORDER)
+        return wfi_refusal("the file has another byte order");
+    if (found->version > WFI_FORMAT_VERSION)
+        return wfi_refusal("the file has a later format");
+    if (file_bytes < sizeof *found)
+        return wfi_refusal("the file is cut short");
+    if (found->version == 0 || found->checksum != wfi_header_checksum(found))
+        return wfi_refusal("the file's header is damaged");
+    return wfi_success();
+}
+
+static inline wfi_outcome wfi_vet_agreement(const wfi_header *found, const wfi_header *wanted)
+{
+    if (found->state_size != wanted->state_size || found->state_align != wanted->state_align ||
+        found->op_size != wanted->op_size || found->result_size != wanted->result_size ||
+        found->request_limit != wanted->request_limit || found->callbacks != wanted->callbacks)
+        return wfi_refusal("the file holds another type");
+    if (found->schema != wanted->schema)
+        return wfi_refusal("the file has another schema");
+    if (found->function_count != wanted->function_count)
+        return wfi_refusal("the file has another number of functions");
+    return wfi_success();
+}
+
+/* Whether there is room for all that a call may do. Another release may have set more aside. */
+static inline bool wfi_capacities_suffice(const wfi_header *found, const wf_type *type)
+{
+    const size_t limit = wfi_call_limit(type);
+    const size_t largest_call = wfi_item_words(wfi_sizes_at_most(type, limit));
+    return found->callers != 0 && found->callers <= WFI_RESERVE_LIMIT &&
+           found->standbys <= WFI_RESERVE_LIMIT && found->copies < WFI_NAMES &&
+           found->copies > 2 * found->callers && found->copies >= 2 + found->standbys &&
+           found->seats >= WFI_SEATS_PER_CALLER * found->callers && found->slots == WFI_SLOTS &&
+           found->call_limit == limit && found->journal_words <= WFI_JOURNAL_LIMIT / WFI_WORD &&
+           (found->journal_words == 0 ? found->standbys == 0
+                                      : found->journal_words >= WFI_ENTRY_HEADER &&
+                                            wfi_is_power_of_two(found->journal_words)) &&
+           found->record_words >= WFI_RECORD_AGENDA + 2 * largest_call &&
+           found->seat_words >= wfi_shared_seat_words(type) &&
+           found->scratch_bytes >= wfi_reserved_scratch(type, limit);
+}
+
+/* `wanted` is the header that the caller would have written. */
+static inline wfi_outcome wfi_vet_header(const wfi_header *found, uint64_t file_bytes,
+                                         const wfi_header *wanted, const wf_type *type)
+{
+    wfi_outcome outcome = wfi_vet_format(found, file_bytes);
+    if (!wfi_failed(outcome))
+        outcome = wfi_vet_agreement(found, wanted);
+    if (wfi_failed(outcome))
+        return outcome;
+    if (file_bytes != found->file_bytes)
+        return wfi_refusal(file_bytes < found->file_bytes ? "the file is cut short"
+                                                          : "the file is longer than its object");
+    if (file_bytes > (uint64_t)PTRDIFF_MAX)
+        return wfi_outcome_of(WF_NO_MEMORY, "the object is too large for this process");
+    if (!wfi_capacities_suffice(found, type) || wfi_geometry_of(found, type).end != file_bytes)
+        return wfi_refusal("the file's header is damaged");
+    return wfi_success();
+}
+
+/* The sizes that the body repeats, and the head. The rest may be changing, and is trusted. */
+static inline bool wfi_body_agrees(wf_object *object, const wfi_header *header)
+{
+    const uint64_t head = wfi_head(object);
+    bool agrees = wfi_head_current(head) < header->copies && wfi_head_spare(head) < header->copies;
+    for (wfi_copy *copy = object->pair; copy; copy = wfi_copy_after(object, copy))
+        agrees &= wfi_copy_record(copy)->room == header->record_words;
+    WFI_EACH_SEAT (seat, object)
+        agrees &= seat->room == header->seat_words;
+    return agrees;
+}
+
+#endif
