@@ -94,7 +94,8 @@ static void read_slowly(heatmap *map)
            sizeof(struct table) >> 20, (now_us() - start) / (double)walks);
 }
 
-/* Whatever slow work the copies need happens here, on a thread with no deadline. */
+/* The writer keeps the standbys current in small steps. Anything slow happens here, such as
+ * rebuilding a copy that was out of use for longer than the journal lasts. */
 static void keep_house(heatmap *map)
 {
     while (!finished) {
