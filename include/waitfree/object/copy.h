@@ -6,7 +6,9 @@
 #include "record.h"
 
 /* Looks at a lock before giving up on its owner, who may be running and about to finish. */
+#ifndef WFI_IDLE_LOOKS
 #define WFI_IDLE_LOOKS 16U
+#endif
 
 /* Whether the first two copies keep their states on the head's cache line. */
 static inline bool wfi_state_fits_nook(const wf_type *type)

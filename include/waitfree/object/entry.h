@@ -18,7 +18,9 @@
 #define WFI_ENTRY_HEADER ((size_t)2) /* words */
 
 /* Entries run on the stack if they need no more than this. */
+#ifndef WFI_LOCAL_BYTES
 #define WFI_LOCAL_BYTES ((size_t)256)
+#endif
 
 /* What a function leaves in `request->status` when it fails after changing the state. */
 #define WFI_SPOILED WF_RESULT_LOST

@@ -18,7 +18,9 @@ enum { WFI_ITEM_SEAT, WFI_ITEM_TICKET, WFI_ITEM_SIZES, WFI_ITEM_ANSWER };
 #define WFI_STABLE (WFI_LONE | WFI_RECORDED)
 
 /* Words of an answer that are carried to a seat between two checks. */
+#ifndef WFI_CARRIED_WORDS
 #define WFI_CARRIED_WORDS ((size_t)32)
+#endif
 
 /* A call on an agenda. */
 typedef struct wfi_item {
