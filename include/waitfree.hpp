@@ -131,7 +131,7 @@ template <class State> class object
     }
     template <class Ready> bool wait_until(Ready ready) const
     {
-        return wait_until(std::move(ready), std::chrono::duration<double>::max());
+        return wait_until(std::move(ready), (std::chrono::duration<double>::max)());
     }
 
     // The status of the first failure on any thread, or WF_OK.

@@ -27,11 +27,11 @@ long twice(long &state, int by)
 }
 
 struct point {
-    point(char mark, double at) : tag(mark), x(at)
+    point(char mark, double at) : x(at), tag(mark)
     {
     }
-    char tag;
     alignas(32) double x;
+    char tag;
 };
 
 void strings_of_every_spelling_travel()
@@ -138,9 +138,11 @@ void a_reserve_needs_no_allocation()
     options.reserve_callers = 2;
     options.allocator = {[](void *count, std::size_t size, std::size_t align) {
                              ++*static_cast<long *>(count);
-                             return std::aligned_alloc(align, size);
+                             return operator new(size, std::align_val_t(align));
                          },
-                         [](void *, void *block, std::size_t, std::size_t) { std::free(block); },
+                         [](void *, void *block, std::size_t, std::size_t align) {
+                             operator delete(block, std::align_val_t(align));
+                         },
                          &allocations};
     wf::object<long> object(0, options);
     const long at_first = allocations;

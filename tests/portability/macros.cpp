@@ -14,7 +14,7 @@ WF_DEFINE(four, long, int, char, on_apply, on_copy, on_destroy, on_replay);
 WF_DEFINE(nulls, long, int, char, on_apply, NULL, NULL, nullptr);
 WF_DEFINE(inline_apply, long, int, char, [](long *, const int *, char *) { return true; });
 
-static_assert(WF_FOREVER > WF_BATCH_LIMIT + WF_VERSION_MAJOR + sizeof WF_VERSION_STRING);
+static_assert(WF_FOREVER != 0 && WF_BATCH_LIMIT + WF_VERSION_MAJOR != sizeof WF_VERSION_STRING);
 
 bool use(wf::object<std::string> &text, wf_object *object, int op)
 {

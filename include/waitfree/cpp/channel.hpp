@@ -103,12 +103,12 @@ template <class Result> outcome<Result> read_answer(const wf_request &request, s
         return {WF_OK};
     } else {
         if (request.result_size > room)
-            return {WF_RESULT_LOST, std::nullopt, request.result_size};
+            return {WF_RESULT_LOST, request.result_size, std::nullopt};
 #ifdef WFI_EXCEPTIONS
         try {
 #endif
-            return {WF_OK, std::optional<Result>(std::in_place, reader{answer + 1}.take<Result>()),
-                    0};
+            return {WF_OK, 0,
+                    std::optional<Result>(std::in_place, reader{answer + 1}.take<Result>())};
 #ifdef WFI_EXCEPTIONS
         } catch (const std::bad_alloc &) {
             return failed<Result>(WF_RESULT_LOST);

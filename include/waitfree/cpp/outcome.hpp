@@ -15,8 +15,8 @@ namespace wf
 // room, or the caller had no memory for it. Any other status: it had no effect.
 template <class Result> struct [[nodiscard]] outcome {
     wf_status status = WF_OK;
-    std::optional<Result> value;
     std::size_t needed = 0; // the wf::limits::result that an outgrown result would have fitted
+    std::optional<Result> value;
 };
 
 template <> struct [[nodiscard]] outcome<void> {

@@ -29,6 +29,9 @@ inline constexpr bool is_a<Family<Parts...>, Family> = true;
 template <class T>
 inline constexpr bool is_character = std::is_same_v<T, char> || std::is_same_v<T, wchar_t> ||
                                      std::is_same_v<T, char16_t> || std::is_same_v<T, char32_t>;
+#ifdef __cpp_char8_t
+template <> inline constexpr bool is_character<char8_t> = true;
+#endif
 
 // The type that owns what a T means: every kind of string is a std::basic_string.
 template <class T, class = void> struct owner {

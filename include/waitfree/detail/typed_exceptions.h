@@ -39,12 +39,13 @@ extern "C++" {
 
 /* Overloads, since `apply` may be a lambda, an overloaded name or null. A tie goes to the first. */
 template <typename State, typename Op, typename Result> struct wfi_signature {
-    static constexpr bool may_throw(bool (* /*apply*/)(State *, const Op *, Result *))
+    static constexpr bool may_throw(bool (* /*apply*/)(State *, const Op *, Result *)) noexcept
     {
         return true;
     }
     template <typename = void>
-    static constexpr bool may_throw(bool (* /*apply*/)(State *, const Op *, Result *) noexcept)
+    static constexpr bool may_throw(bool (* /*apply*/)(State *, const Op *,
+                                                       Result *) noexcept) noexcept
     {
         return false;
     }
