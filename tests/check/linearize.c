@@ -5,13 +5,15 @@
 #include "../support/expect.h"
 #include "../support/random.h"
 
-typedef enum call_kind { IGNORED, PENDING, UPDATE, BLIND_UPDATE, READ } call_kind;
+typedef enum call_kind { IGNORED, PENDING, UPDATE, READ } call_kind;
 
 /* Calls are numbered as they begin, so the numbers are also the clock. */
 typedef struct call_record {
     call_kind kind;
     size_t horizon; /* the first call that began after this one ended */
     uint64_t digest;
+    size_t count; /* of operations */
+    bool has_result[LIN_LONGEST_BATCH];
 } call_record;
 
 struct lin_history {
@@ -34,14 +36,15 @@ static void *clone_state(const wf_type *type, const void *state)
     return clone;
 }
 
-static unsigned char *op_of(const lin_history *history, size_t call)
+static unsigned char *op_of(const lin_history *history, size_t call, size_t index)
 {
-    return history->ops + call * wfi_round_up(history->type.op_size, WFI_MAX_ALIGN);
+    const size_t stride = wfi_round_up(history->type.op_size, WFI_MAX_ALIGN);
+    return history->ops + (call * LIN_LONGEST_BATCH + index) * stride;
 }
 
-static unsigned char *result_of(const lin_history *history, size_t call)
+static unsigned char *result_of(const lin_history *history, size_t call, size_t index)
 {
-    return history->results + call * history->type.result_size;
+    return history->results + (call * LIN_LONGEST_BATCH + index) * history->type.result_size;
 }
 
 uint64_t lin_hash(const void *bytes, size_t size)
@@ -71,8 +74,8 @@ lin_history *lin_create(const wf_type *type, const void *initial, lin_digest *di
     history->capacity = capacity;
     atomic_init(&history->begun, 0);
     history->calls = zeroed(capacity, sizeof(call_record));
-    history->ops = zeroed(capacity, type->op_size + WFI_MAX_ALIGN);
-    history->results = zeroed(capacity, type->result_size + 1);
+    history->ops = zeroed(capacity * LIN_LONGEST_BATCH, type->op_size + WFI_MAX_ALIGN);
+    history->results = zeroed(capacity * LIN_LONGEST_BATCH, type->result_size + 1);
     return history;
 }
 
@@ -93,13 +96,21 @@ size_t lin_begin_read(lin_history *history)
     return call;
 }
 
-size_t lin_begin_update(lin_history *history, const void *op)
+size_t lin_begin_batch(lin_history *history, const void *ops, size_t count)
 {
+    const size_t size = history->type.op_size;
     const size_t call = lin_begin_read(history);
-    if (history->type.op_size != 0)
-        memcpy(op_of(history, call), op, history->type.op_size);
+    require(count <= LIN_LONGEST_BATCH, "the history has room for the batch");
+    for (size_t i = 0; i < count && size != 0; i++)
+        memcpy(op_of(history, call, i), (const unsigned char *)ops + i * size, size);
+    history->calls[call].count = count;
     history->calls[call].kind = PENDING;
     return call;
+}
+
+size_t lin_begin_update(lin_history *history, const void *op)
+{
+    return lin_begin_batch(history, op, 1);
 }
 
 static void end_call(lin_history *history, size_t call, call_kind kind)
@@ -109,17 +120,23 @@ static void end_call(lin_history *history, size_t call, call_kind kind)
     history->calls[call].kind = kind;
 }
 
+void lin_end_batch(lin_history *history, size_t call, size_t done, const void *const *results)
+{
+    call_record *const record = &history->calls[call];
+    require(done <= record->count, "a batch does no more than it was given");
+    end_call(history, call, done != 0 ? UPDATE : IGNORED);
+    record->count = done;
+    for (size_t i = 0; i < done; i++) {
+        record->has_result[i] = results[i] != NULL;
+        if (results[i])
+            memcpy(result_of(history, call, i), results[i], history->type.result_size);
+    }
+}
+
 void lin_end_update(lin_history *history, size_t call, wf_status status, const void *result)
 {
-    if (status == WF_RESULT_LOST)
-        return;
-    if (status != WF_OK) {
-        end_call(history, call, IGNORED);
-        return;
-    }
-    end_call(history, call, result ? UPDATE : BLIND_UPDATE);
-    if (result)
-        memcpy(result_of(history, call), result, history->type.result_size);
+    if (status != WF_RESULT_LOST)
+        lin_end_batch(history, call, status == WF_OK, &result);
 }
 
 void lin_end_read(lin_history *history, size_t call, const void *state)
@@ -190,10 +207,14 @@ static bool explains(const search *run, size_t call, void *state)
     const call_record *const record = &history->calls[call];
     if (record->kind == READ)
         return digest_of(history, state) == record->digest;
-    require(history->type.apply(state, op_of(history, call), run->output),
-            "the specification never fails");
-    return record->kind != UPDATE ||
-           memcmp(run->output, result_of(history, call), history->type.result_size) == 0;
+    for (size_t i = 0; i < record->count; i++) {
+        require(history->type.apply(state, op_of(history, call, i), run->output),
+                "the specification never fails");
+        if (record->has_result[i] &&
+            memcmp(run->output, result_of(history, call, i), history->type.result_size) != 0)
+            return false;
+    }
+    return true;
 }
 
 /* Finds the next way to make `from` one call longer that has not been met before. */
@@ -265,16 +286,17 @@ static void print_bytes(FILE *to, const char *label, const unsigned char *bytes,
 
 void lin_print(const lin_history *history, FILE *to)
 {
-    static const char *const kinds[] = {"no effect", "pending", "update", "update", "read"};
+    static const char *const kinds[] = {"no effect", "pending", "update", "read"};
     for (size_t call = 0; call < atomic_load(&history->begun); call++) {
         const call_record *const record = &history->calls[call];
         (void)fprintf(to, "  call %zu: %s", call, kinds[record->kind]);
         if (record->kind == READ)
             (void)fprintf(to, ", digest %llx", (unsigned long long)record->digest);
-        else
-            print_bytes(to, ", op", op_of(history, call), history->type.op_size);
-        if (record->kind == UPDATE)
-            print_bytes(to, ", result", result_of(history, call), history->type.result_size);
+        for (size_t i = 0; i < record->count; i++) {
+            print_bytes(to, ", op", op_of(history, call, i), history->type.op_size);
+            if (record->has_result[i])
+                print_bytes(to, ", result", result_of(history, call, i), history->type.result_size);
+        }
         if (record->horizon != SIZE_MAX)
             (void)fprintf(to, ", ended before call %zu", record->horizon);
         (void)fputc('\n', to);

@@ -24,7 +24,7 @@ lin_history *lin_create(const wf_type *type, const void *initial, lin_digest *di
 void lin_destroy(lin_history *history);
 
 /* Any threads may record at once. Recording neither blocks, allocates, nor goes through the
- * library's atomics. Both functions that begin a call return its number. */
+ * library's atomics. Each function that begins a call returns its number. */
 
 /* Just before an update. Until it ends it is pending: it may take effect at any time, or never. */
 size_t lin_begin_update(lin_history *history, const void *op);
@@ -32,6 +32,13 @@ size_t lin_begin_update(lin_history *history, const void *op);
 /* Just after it. WF_OK: it took effect, with `*result`, or with any if that is NULL.
  * WF_RESULT_LOST: it stays pending. Any other status: it never takes effect. */
 void lin_end_update(lin_history *history, size_t call, wf_status status, const void *result);
+
+/* The same for a batch: `count` operations, side by side, that take effect in order at one instant.
+ * Only the first `done` did, each with `*results[i]`, or with any if that is NULL. A pending batch
+ * takes effect whole, or not at all. */
+enum { LIN_LONGEST_BATCH = 4 };
+size_t lin_begin_batch(lin_history *history, const void *ops, size_t count);
+void lin_end_batch(lin_history *history, size_t call, size_t done, const void *const *results);
 
 /* Round the opening of a view: a read of the whole state. */
 size_t lin_begin_read(lin_history *history);

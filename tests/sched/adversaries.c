@@ -61,7 +61,7 @@ void sim_finish_all(void)
     for (sim_thread thread = 0; thread < sim_now.thread_count; thread++)
         sim_now.threads[thread].frozen = false;
     run_the_rest();
-    if (sim_now.waiting != 0)
+    if (sim_someone_waits())
         sim_fail("deadlock");
 }
 

@@ -25,6 +25,8 @@ typedef struct sim_record {
     const sim_site *next; /* on that stack; NULL before a call */
     bool (*ready)(void *argument);
     void *ready_argument;
+    uintptr_t futex; /* the key that it is asleep on, or 0 */
+    uint64_t sleep_ns;
     uint32_t hint;
     bool finished;
     bool frozen;
@@ -62,6 +64,9 @@ bool sim_run_once(const sim_scenario *scenario, const sim_strategy *strategy, si
 
 /* One step, and more for as long as `go_on`, asked at each point, says so. */
 void sim_resume(sim_thread thread, bool (*go_on)(sim_thread thread));
+
+/* Whether a thread is in sim_await, other than to sleep. */
+bool sim_someone_waits(void);
 
 /* `items`, with room for one more than `count`. */
 void *sim_make_room(void *items, size_t *capacity, size_t count, size_t item_size);

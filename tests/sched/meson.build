@@ -1,5 +1,6 @@
 sched_library = static_library('sched',
-  'adversaries.c', 'fiber.c', 'heap.c', 'run.c', 'search.c', 'strategies.c', 'tape.c', 'trace.c',
+  'adversaries.c', 'fiber.c', 'futex.c', 'heap.c', 'run.c', 'search.c', 'strategies.c', 'tape.c',
+  'trace.c',
   dependencies: support_dep,
   build_by_default: false)
 

@@ -198,6 +198,19 @@ void sim_freeze(sim_thread thread)
     sim_note("thread %" PRIu32 " is frozen after %" PRIu64 " steps", thread, sim_steps(thread));
 }
 
+bool sim_is_frozen(sim_thread thread)
+{
+    return record_of(thread)->frozen;
+}
+
+bool sim_someone_waits(void)
+{
+    uint32_t asleep = 0;
+    for (sim_thread thread = 0; sim_now.waiting != 0 && thread < sim_now.thread_count; thread++)
+        asleep += sim_is_asleep(thread);
+    return sim_now.waiting != asleep;
+}
+
 /* A failure ends the phase, not the run. */
 static void run_phase(sim_function *phase, void *argument)
 {
@@ -219,7 +232,7 @@ static void play(void *argument)
     scenario->setup(scenario->context);
     strategy->drive(strategy->argument);
     check_expectations();
-    bool stuck = sim_now.waiting != 0;
+    bool stuck = sim_someone_waits();
     for (sim_thread thread = 0; stuck && thread < sim_now.thread_count; thread++)
         stuck = !sim_can_step(thread) && !sim_now.threads[thread].frozen;
     if (stuck)

@@ -106,11 +106,12 @@ bool sim_step_to(sim_thread thread, const char *function, const char *kind);
 /* Runs it to its end; the run fails if it cannot get there. */
 void sim_finish(sim_thread thread);
 
-/* Thaws every thread, and runs them to their ends in turn. In `check`, this shows that frozen
- * threads can resume, and lets them free what they hold. */
+/* Thaws every thread, and runs them in turn until they end or sleep. In `check`, this shows that
+ * frozen threads can resume, and lets them free what they hold. */
 void sim_finish_all(void);
 
 void sim_freeze(sim_thread thread);
+bool sim_is_frozen(sim_thread thread);
 
 /* ---- For anyone, during a run. ---- */
 
@@ -160,6 +161,14 @@ void sim_move_clock(int64_t ns);
 void sim_yield(void);
 uint32_t sim_hint(void);
 void sim_set_hint(uint32_t hint);
+
+/* The virtual futex; each call is a point. A sleep of less than a millisecond may end at any step.
+ * A longer one ends only by a wake-up or by sim_time_out, so no timeout hides a lost wake-up: a
+ * thread that is left asleep is no deadlock, and `check` must judge it. */
+void sim_sleep_on(const void *word, uint32_t value, uint64_t ns, bool is_shared);
+void sim_wake_all(const void *word, bool is_shared);
+bool sim_is_asleep(sim_thread thread);
+void sim_time_out(sim_thread thread);
 
 /* ---- The run's heap. ----
  * It is emptied after each run, so frozen threads leak nothing, and its addresses repeat from run

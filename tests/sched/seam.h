@@ -36,13 +36,12 @@ static inline void wfi_nap(uint64_t ns)
 
 static inline void wfi_sleep_on(const void *word, uint32_t value, uint64_t ns, bool is_shared)
 {
-    (void)word, (void)value, (void)is_shared;
-    wfi_nap(ns);
+    sim_sleep_on(word, value, ns, is_shared);
 }
 
 static inline void wfi_wake_all(const void *word, bool is_shared)
 {
-    (void)word, (void)is_shared;
+    sim_wake_all(word, is_shared);
 }
 
 static inline void wfi_pause(void)

@@ -6,29 +6,32 @@
 #include "plots.h"
 #include "searches.h"
 
-/* A wrap is tried at each of this many first versions, tickets and rings. */
-enum { WRAP_POSITIONS = 5 };
+/* A wrap is tried at each of this many first commits, tickets and announcements. */
+enum { WRAP_POSITIONS = 4 };
+
+typedef enum counting { USUAL, WRAPPING, STILL } counting;
 
 typedef struct variation {
     const char *name;
     uint32_t cost;     /* in preemptions given up */
     sim_bounds bounds; /* with the most preemptions that are ever allowed */
-    bool wraps;
+    counting counts;
 } variation;
 
 typedef struct performance {
     const plot *plot;
-    bool wraps;
+    counting counts;
 } performance;
 
-static void follow(const cue *next)
+/* Other counts move the upkeep, which may then clear the way that a cue needs blocked. */
+static void follow(const cue *next, bool may_miss)
 {
     if ((next->function || next->access) &&
-        !sim_step_to(next->thread, next->function, next->access))
+        !sim_step_to(next->thread, next->function, next->access) && !may_miss)
         sim_fail("thread %u misses its cue in %s", (unsigned)next->thread,
                  next->function ? next->function : next->access);
-    while (stage_progress(next->thread) < next->letters)
-        sim_step(next->thread, 1);
+    while (stage_progress(next->thread) < next->calls)
+        SIM_REQUIRE(sim_step(next->thread, 1) || sim_is_finished(next->thread));
 }
 
 static void setup(void *context)
@@ -36,14 +39,19 @@ static void setup(void *context)
     const performance *const show = context;
     const plot *const story = show->plot;
     tuned = story->tuning ? *story->tuning : hasty;
-    if (show->wraps)
+    if (show->counts == WRAPPING)
         tuned.first_count = UINT64_MAX - sim_choose(WRAP_POSITIONS);
+    if (show->counts == STILL) {
+        /* At 0 there would be upkeep after every commit, whatever its period. */
+        tuned.first_count = 1;
+        tuned.count_step = 0;
+    }
     stage_open(story->setting);
     stage_perform(story->prelude);
     for (size_t i = 0; i < PLOT_THREADS && story->programs[i]; i++)
         stage_spawn(story->programs[i]);
     for (size_t i = 0; i < PLOT_CUES; i++)
-        follow(&story->cues[i]);
+        follow(&story->cues[i], show->counts != USUAL);
     stage_allow_faults();
 }
 
@@ -59,7 +67,7 @@ static bool search_plots(variation varied)
             bounds.preemptions = most - varied.cost;
         char name[96];
         (void)snprintf(name, sizeof name, "%s/%s", varied.name, plots[i].name);
-        performance show = {&plots[i], varied.wraps};
+        performance show = {&plots[i], varied.counts};
         const sim_scenario scenario = staged(name, setup, &show);
         ok &= tally(sim_exhaust(&scenario, bounds));
     }
@@ -68,21 +76,22 @@ static bool search_plots(variation varied)
 
 bool search_schedules(void)
 {
-    return search_plots((variation){"schedules", 0, {.preemptions = 4}, false});
+    return search_plots((variation){"schedules", 0, {.preemptions = 4}, USUAL});
 }
 
 bool search_freezes(void)
 {
-    return search_plots((variation){"freeze", 1, {.preemptions = 1, .freezes = 1}, false});
+    return search_plots((variation){"freeze", 1, {.preemptions = 1, .freezes = 1}, USUAL});
 }
 
 bool search_faults(void)
 {
-    const bool ok = search_plots((variation){"fault", 1, {.preemptions = 2, .faults = 1}, false});
-    return search_plots((variation){"two-faults", 2, {.preemptions = 1, .faults = 2}, false}) && ok;
+    const bool ok = search_plots((variation){"fault", 1, {.preemptions = 2, .faults = 1}, USUAL});
+    return search_plots((variation){"two-faults", 2, {.preemptions = 1, .faults = 2}, USUAL}) && ok;
 }
 
 bool search_wraps(void)
 {
-    return search_plots((variation){"wrap", 1, {.preemptions = 2}, true});
+    const bool ok = search_plots((variation){"wrap", 1, {.preemptions = 1}, WRAPPING});
+    return search_plots((variation){"still", 1, {.preemptions = 2}, STILL}) && ok;
 }

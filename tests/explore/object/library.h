@@ -4,31 +4,48 @@
 
 #include "tuning.h"
 
-#define WFI_SPIN_ROUNDS (tuned.spin_rounds)
-#define WFI_WATCH_ROUNDS (tuned.watch_rounds)
+#define WFI_SPIN 2U
+#define WFI_RETRY_ROUNDS (tuned.retry_rounds)
 #define WFI_QUIET_ROUNDS (tuned.quiet_rounds)
-#define WFI_FIRST_SPIN (tuned.first_spin)
-#define WFI_LAST_SPIN (tuned.spin_rounds != 0 ? 1U : 0U)
+#define WFI_WATCH_ROUNDS (tuned.watch_rounds)
 #define WFI_MAX_PATIENCE_NS (tuned.max_patience_ns)
-#define WFI_ROUND_NS (tuned.round_ns)
 #define WFI_COPY_STRIDE (tuned.copy_stride)
 #define WFI_VIEW_ROUNDS (tuned.view_rounds)
 #define WFI_SLOT_BITS EXPLORED_SLOT_BITS
 #define WFI_SLOT_PROBES (tuned.slot_probes)
-#define WFI_RESHUFFLE_PERIOD (tuned.reshuffle_period)
-#define WFI_SWEEP_PERIOD (tuned.sweep_period)
-#define WFI_FIRST_ROOM (tuned.first_room)
+#define WFI_IDLE_LOOKS (tuned.idle_looks)
+#define WFI_UPKEEP_PERIOD (tuned.upkeep_period)
+#define WFI_RARE_PERIOD (tuned.rare_period)
+#define WFI_BRIEF_WORDS ((uint64_t)tuned.brief_words)
+#define WFI_LINGER_NS (tuned.linger_ns)
+#define WFI_KEPT_COPIES (tuned.kept_copies)
+#define WFI_FIRST_AGENDA (tuned.first_agenda)
+#define WFI_RESERVED_AGENDA (tuned.reserved_agenda)
 #define WFI_FIRST_COUNT (tuned.first_count)
+#define WFI_COUNT_STEP (tuned.count_step)
+#define WFI_LOCAL_BYTES ((size_t)EXPLORED_LOCAL_BYTES)
+#define WFI_CARRIED_WORDS ((size_t)EXPLORED_CARRIED_WORDS)
 
 #include "../../sched/seam.h"
 
-/* The library's calls to the platform, which only wf_apply may make, go through these. */
+/* The library's system calls, which only some of its own calls may make, go through watch.c. */
 uint64_t watched_clock_ns(void);
-void watched_yield(void);
+void watched_nap(uint64_t ns);
+void watched_sleep_on(const void *word, uint32_t value, uint64_t ns, bool is_shared);
+void watched_wake_all(const void *word, bool is_shared);
 #define wfi_clock_ns watched_clock_ns
-#define wfi_yield watched_yield
-#define wfi_pause watched_yield
+#define wfi_nap watched_nap
+#define wfi_sleep_on watched_sleep_on
+#define wfi_wake_all watched_wake_all
 
 #include <waitfree/object.h>
+
+/* Updates are slow to compile, so library.c has the one instance of them. */
+wf_status explored_apply(wf_object *object, const void *op, void *result, wf_mode mode);
+wf_status explored_submit(wf_object *object, wf_request *requests, size_t count, wf_mode mode);
+void explored_refresh(wf_object *object);
+
+/* What WF_DEFINE does in C++ for an `apply` that may throw. `request` names the object's guard. */
+wf_status explored_guarded(wf_object *object, wf_request *request, wf_mode mode, void *catcher);
 
 #endif

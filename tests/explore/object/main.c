@@ -31,8 +31,8 @@ uint64_t random_runs(uint64_t quick)
 
 static bool run(const struct group *group)
 {
-    static const char *const classes[] = {"wf_apply", "wf_apply_now or wf_try_apply",
-                                          "wf_view_open"};
+    static const char *const classes[] = {"a patient update", "a prompt update", "a view",
+                                          "a trim or a refresh"};
     schedules = 0;
     memset(step_records, 0, sizeof step_records);
     const bool ok = group->search();

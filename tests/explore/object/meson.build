@@ -1,6 +1,6 @@
 explore_object = executable('explore_object',
-  'exhaustive.c', 'main.c', 'models.c', 'plots.c', 'random.c', 'shapes.c', 'stage.c',
-  'starvation.c', 'tale.c', 'tuning.c',
+  'calls.c', 'exhaustive.c', 'library.c', 'main.c', 'models.c', 'plots.c', 'random.c', 'shapes.c',
+  'stage.c', 'starvation.c', 'tale.c', 'tuning.c', 'updates.c', 'watch.c',
   dependencies: [sched_dep, check_dep])
 
 foreach group : ['schedules', 'freezes', 'faults', 'wraps', 'random', 'models', 'shapes',

@@ -39,7 +39,8 @@ static void make_calls(void *context)
         }
         op = lin_draw(tested->model, scramble(sim_choose(1U << 16)), op, result);
         const size_t call = lin_begin_update(tested->history, &op);
-        SIM_REQUIRE((way == 1 ? wf_apply_now : wf_apply)(tested->object, &op, &result) == WF_OK);
+        SIM_REQUIRE(explored_apply(tested->object, &op, &result, way == 1 ? WF_NOW : WF_PATIENT) ==
+                    WF_OK);
         lin_end_update(tested->history, call, WF_OK, &result);
     }
 }

@@ -2,10 +2,10 @@
 
 /* clang-format off */
 #define TO(thread, function, access) {thread, function, access, 0}
-#define THROUGH(thread, letters) {thread, NULL, NULL, letters}
+#define THROUGH(thread, calls) {thread, NULL, NULL, calls}
 
 /* It has announced its operation, taken a copy, and is about to take over. */
-#define ANNOUNCED(thread) TO(thread, "wfi_seat_ring", "add"), TO(thread, "wfi_pin", "add")
+#define ANNOUNCED(thread) TO(thread, "wfi_announce", "add"), TO(thread, "wfi_slot_occupy", "cas")
 
 /* Preludes. A view that is left open on the spare sends the next update to a seat. */
 #define SHORTCUT_READY "a"
@@ -39,7 +39,7 @@ const plot plots[] = {
     {"pin-granted", 2, KIND(DEEP), SHORTCUT_READY, {"(())", "aa", "t"},
      .cues = {THROUGH(0, 1), TO(0, "wfi_pin", "add")}},
     {"pin-granted-late", 2, KIND(FLAT), SHORTCUT_READY, {"(()n())", "aa"},
-     .cues = {THROUGH(0, 1), TO(0, "wfi_pin", "add"), TO(1, "wfi_pin", "add")}},
+     .cues = {THROUGH(0, 1), TO(0, "wfi_pin", "add"), TO(1, "wfi_slot_occupy", "cas")}},
     {"pin-granted-by-stale-helper", 2, RESERVE(FLAT, 3), SHORTCUT_READY, {"(()())", "t", "tt"},
      .cues = {THROUGH(0, 1), TO(0, "wfi_pin", "add"), TO(1, "wfi_link_older", NULL)}},
 
@@ -47,20 +47,20 @@ const plot plots[] = {
     {"stalled-claimer", 2, KIND(DEEP), SHORTCUT_READY, {"A", "aa", "n"},
      .cues = {TO(0, NULL, "apply")}},
     {"claim-during-take-over", 3, KIND(FLAT), "", {"(a)Aa", "n"},
-     .cues = {THROUGH(0, 2), TO(1, "wfi_publish", NULL), THROUGH(0, 3)}},
-    {"current-anew", 3, KIND(LUCKY), JUST_HELPED, {"a", "nnn"}, .cues = {TO(0, "wfi_pin", "add")}},
+     .cues = {THROUGH(0, 2), TO(1, "wfi_head_replace", NULL), THROUGH(0, 3)}},
+    {"current-anew", 3, KIND(LUCKY), JUST_HELPED, {"a", "nnn"}, .cues = {TO(0, "wfi_copy_lock", "cas")}},
     {"waiter-behind-copier", 2, KIND(DEEP), SPARE_HELD, {"a", "aa"}, {TO(0, NULL, "copy")}, &brief},
 
     /* Seats. */
     {"two-seated", 3, KIND(LUCKY), BOTH_HELD, .programs = {"n", "A"}},
     {"helper-meets-next-tenant", 3, RESERVE(FLAT, 2), BOTH_HELD, {"nn", "t"},
-     .cues = {ANNOUNCED(0), TO(1, "wfi_seat_read_op", NULL)}},
+     .cues = {ANNOUNCED(0), TO(1, "wfi_seat_ticket", NULL)}},
     {"helper-finds-later-request", 3, RESERVE(DEEP, 2), BOTH_HELD, {"nn", "t"},
      .cues = {ANNOUNCED(0), TO(1, NULL, "apply")}},
     {"late-delivery", 2, RESERVE(LUCKY, 2), BOTH_HELD, {"nn", "t", "t"},
-     .cues = {ANNOUNCED(0), TO(1, "wfi_seat_deliver", "cas")}},
+     .cues = {ANNOUNCED(0), TO(1, "wfi_visit", "add")}},
     {"undelivered-commit", 2, RESERVE(DEEP, 2), SPARE_HELD, {"n", "t", "aa"},
-     .cues = {ANNOUNCED(0), TO(1, "wfi_publish", "cas")}},
+     .cues = {ANNOUNCED(0), TO(1, "wfi_head_replace", "cas")}},
     {"served-list-grows", 2, KIND(LUCKY), SPARE_HELD, {"n", "n", "na"},
      .cues = {ANNOUNCED(0), ANNOUNCED(1), ANNOUNCED(2)}},
     {"try-without-room", 2, KIND(FLAT), JUST_HELPED "(a", {"n", "n", "T"},
@@ -69,11 +69,11 @@ const plot plots[] = {
     /* Withdrawal. */
     {"withdrawal", 3, RESERVE(DEEP, 2), BOTH_HELD, .programs = {"wn", "t"}},
     {"withdrawal-races-commit", 2, RESERVE(LUCKY, 2), SPARE_HELD, {"Wn", "t", "t"},
-     .cues = {ANNOUNCED(0), TO(1, "wfi_publish", "cas")}},
+     .cues = {ANNOUNCED(0), TO(1, "wfi_head_replace", "cas")}},
     {"fence-races-claim", 3, KIND(DEEP), "", {"(a)aa", "w"},
      .cues = {THROUGH(0, 2), TO(1, "wfi_seat_replace", NULL), THROUGH(0, 3)}},
     {"claim-fails-the-fence", 2, KIND(DEEP), "", {"(a)a", "w", "n"},
-     .cues = {THROUGH(0, 2), ANNOUNCED(1), TO(2, "wfi_publish", "cas"), TO(1, "wfi_fence", "cas"),
+     .cues = {THROUGH(0, 2), ANNOUNCED(1), TO(2, "wfi_head_replace", "cas"), TO(1, "wfi_head_replace", "cas"),
               TO(0, NULL, "apply")}},
     {"two-withdrawals", 2, KIND(DEEP), SPARE_HELD, {"w", "w", "n"},
      .cues = {ANNOUNCED(0), ANNOUNCED(1)}},

@@ -8,12 +8,12 @@
 enum { PLOT_THREADS = 4, PLOT_CUES = 6 };
 
 /* Moves a thread to its next point in `function`, or of the kind `access`, or both; with neither,
- * until it has finished `letters` of its program. The run fails if it never gets there. */
+ * until it has finished `calls` of its program. The run fails if it never gets there. */
 typedef struct cue {
     sim_thread thread;
     const char *function;
     const char *access;
-    size_t letters;
+    size_t calls;
 } cue;
 
 typedef struct plot {

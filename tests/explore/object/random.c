@@ -52,7 +52,8 @@ static void setup(void *context)
     const uint32_t threads = 2 + sim_choose(chosen->threads - 1);
     const tale_kind kind = (tale_kind)sim_choose(TALE_KINDS);
     stage_open((setting){kind, chosen->reserved ? threads : 0,
-                         chosen->capped ? 2 + sim_choose(3) : 0, (size_t)threads * chosen->calls});
+                         chosen->capped ? 2 + sim_choose(3) : 0,
+                         .most_calls = (size_t)threads * chosen->calls});
     stage_allow_faults();
     for (uint32_t i = 0; i < threads; i++) {
         draw_program(programs[i], chosen, chosen->reserved || chosen->capped ? 0 : 2);

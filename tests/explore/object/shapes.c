@@ -40,7 +40,7 @@ static void update(void *unused)
         buffer[LARGEST + i] = (unsigned char)(sim_self() * LARGEST + i + 1);
     const size_t call = lin_begin_update(history, buffer + LARGEST);
     unsigned char *const result = buffer + chosen.result_at;
-    SIM_REQUIRE(wf_apply(object, buffer + LARGEST, result) == WF_OK);
+    SIM_REQUIRE(explored_apply(object, buffer + LARGEST, result, WF_PATIENT) == WF_OK);
     lin_end_update(history, call, WF_OK, result);
     for (size_t i = 0; i < sizeof buffer; i++) {
         if (i - LARGEST >= chosen.op_size && i - chosen.result_at >= chosen.result_size)
@@ -91,11 +91,11 @@ static void create(void *unused)
 {
     (void)unused;
     const wf_type type = {sizeof(uint64_t), .op_size = 1, .apply = absorb, .copy = copy_or_fail};
-    const wf_options options = {sim_fallible_allocator(), sim_choose(4), 0};
+    const wf_options options = {sim_fallible_allocator(), .reserve_callers = sim_choose(4)};
     const uint64_t initial = 0;
     const wf_status status = wf_object_create(&object, &type, &initial, &options);
     SIM_REQUIRE(status == (object ? WF_OK : WF_NO_MEMORY));
-    SIM_REQUIRE(wf_apply(object, NULL, NULL) == WF_INVALID);
+    SIM_REQUIRE(explored_apply(object, NULL, NULL, WF_PATIENT) == WF_INVALID);
     wf_object_destroy(object);
     SIM_REQUIRE(wf_object_create(&object, &type, NULL, &options) == WF_INVALID && !object);
 }

@@ -1,13 +1,22 @@
 /* One wf_object, and threads that run small programs on it while every guarantee is watched:
- * linearizability, the statuses, the step and memory bounds, and all that tale.h checks.
+ * linearizability, the statuses, the step and memory bounds, wake-ups, and all that tale.h checks.
  *
  * A program has a letter for each call:
  *   a n t   wf_apply, wf_apply_now, wf_try_apply; in capitals, with the result over the operation
  *   b       wf_apply without a result
  *   d       wf_apply of an operation whose `apply` always fails
+ *   p       the same, but it has changed the state by then; only for a guarded object
  *   w       wf_apply_now by a caller whose `copy` fails, and who must then withdraw
  *   ( )     open a view, and close the latest; one left open is closed when the run ends
- *   x       wf_object_trim */
+ *   x r     wf_object_trim, wf_object_refresh
+ *   z y     wf_wait_until there is an update that no finished call has seen; y with a timeout
+ *
+ * After a, n, t or w, braces make the call a wf_submit, with a letter for each request:
+ *   o       for the type's `apply`
+ *   f l h   for a function: small, large, and larger still
+ *   s e     for a function, with too little room for its result, and with none
+ *   d p q   for a function that always fails, always spoils the state, or spoils it if it fails
+ *   g G     alone: for the guard, as from C++; in capitals, it spoils the state */
 #ifndef EXPLORE_STAGE_H
 #define EXPLORE_STAGE_H
 
@@ -21,6 +30,11 @@ typedef struct setting {
     tale_kind kind;
     size_t reserve_callers;
     size_t max_copies;
+    size_t standby_copies;
+    size_t journal_bytes;
+    bool takes_functions;
+    bool is_guarded;
+    bool never_copies; /* after the prelude, `copy` fails the run, unless something else failed */
     size_t most_calls; /* 0: a few dozen */
 } setting;
 
@@ -35,11 +49,21 @@ sim_thread stage_spawn_late(const char *program);
 /* From now on, allocations and callbacks fail when sim_fault says so. */
 void stage_allow_faults(void);
 
-/* How many letters of its program a thread has finished. */
+/* How many calls of its program a thread has finished. */
 size_t stage_progress(sim_thread thread);
 
 /* How often its latest call has entered `copy`. */
 uint32_t stage_copies_made(sim_thread thread);
+
+/* A nap takes no time unless an adversary sees to it. */
+bool stage_is_napping(sim_thread thread);
+
+/* Since creation: how often anyone has entered `copy`. And how many copies there are. */
+size_t stage_whole_copies(void);
+size_t stage_live_copies(void);
+
+/* Whether the current copy and the spare are the first two. */
+bool stage_is_at_home(void);
 
 /* A scenario's `check` and `cleanup`. Frozen threads resume after the first has seen the others
  * finish, and read the state. */
@@ -52,7 +76,7 @@ typedef struct step_record {
     uint64_t bound;
 } step_record;
 
-typedef enum call_class { WAITING_UPDATE, PROMPT_UPDATE, VIEW, CALL_CLASSES } call_class;
+typedef enum call_class { WAITING_UPDATE, PROMPT_UPDATE, VIEW, CHORE, CALL_CLASSES } call_class;
 
 extern step_record step_records[CALL_CLASSES];
 

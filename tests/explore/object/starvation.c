@@ -55,10 +55,13 @@ static void periodic(void *context)
 static void ambush(void *context)
 {
     (void)context;
-    static const char *const places[][2] = {
-        {"wfi_publish", "cas"},   {"wfi_claim", "cas"},       {"wfi_pin", "add"},
-        {"wfi_copy_take", "cas"}, {"wfi_slot_occupy", "cas"}, {NULL, "cas"},
-        {NULL, "apply"}};
+    static const char *const places[][2] = {{"wfi_head_replace", "cas"},
+                                            {"wfi_seat_lease", "cas"},
+                                            {"wfi_pin", "add"},
+                                            {"wfi_copy_lock", "cas"},
+                                            {"wfi_slot_occupy", "cas"},
+                                            {NULL, "cas"},
+                                            {NULL, "apply"}};
     const char *const *const place = PICK(places);
     /* A stalled claimer sends the victim down the slow path at once. */
     if (sim_choose(2))
@@ -107,7 +110,7 @@ static void setup_searcher(void *context)
     tuned = hasty;
     stage_open((setting){.kind = FLAT, .most_calls = (size_t)3 * MOST_HOARDERS});
     stage_perform("(a(a(a(");
-    SIM_REQUIRE(sim_step_to(stage_spawn(PICK(searchers)), "wfi_copy_take", NULL));
+    SIM_REQUIRE(sim_step_to(stage_spawn(PICK(searchers)), "wfi_pool_pass", NULL));
 }
 
 /* Each newcomer keeps a view open, so the pool grows ahead of the victim's search, and the bound
@@ -115,7 +118,7 @@ static void setup_searcher(void *context)
 static void hoard(void *context)
 {
     (void)context;
-    for (size_t hoarders = 0; sim_step(0, 1); hoarders++) {
+    for (size_t hoarders = 0; sim_step(0, 3); hoarders++) {
         if (hoarders == MOST_HOARDERS)
             sim_fail("newcomers outrun the search of the pool");
         sim_finish(stage_spawn("n("));
@@ -138,9 +141,10 @@ static uint32_t count_copiers_at(uint64_t end_ns, uint32_t stride)
     uint32_t copiers = 0;
     while (sim_clock_ns() < end_ns && copiers != WAITERS) {
         copiers = 0;
+        sim_move_clock(100);
         for (sim_thread thread = 0; thread < WAITERS; thread++) {
-            for (uint32_t i = 0; i < stride && stage_copies_made(thread) == 0; i++)
-                sim_step(thread, 1);
+            for (uint32_t i = 0; i < stride; i++)
+                sim_step(thread, stage_copies_made(thread) == 0 && !stage_is_napping(thread));
             copiers += stage_copies_made(thread);
         }
     }

@@ -2,6 +2,17 @@
 
 #include "../../sched/scheduler.h"
 
+/* What is kept of a TINY state. */
+typedef struct tiny_tale {
+    uint32_t order;
+    uint16_t length;
+    uint16_t seal;
+} tiny_tale;
+
+/* As WFI_SPOILED. */
+#define SPOILED WF_RESULT_LOST
+
+static tale_kind kind;
 static uint32_t draws;
 
 static uint64_t mix(uint64_t hash, uint64_t value)
@@ -10,42 +21,106 @@ static uint64_t mix(uint64_t hash, uint64_t value)
     return hash ^ hash >> 29;
 }
 
-static uint64_t seal_of(const tale *state)
-{
-    return mix(mix(mix(state->told, tale_digest(state)), state->luck), state->birth);
-}
-
 uint64_t tale_digest(const void *state)
 {
     const tale *const told = state;
     return (uint64_t)told->order << 32 | told->length;
 }
 
-const tale *tale_begin(void)
+static uint64_t seal_of(const tale *state)
+{
+    if (kind == TINY)
+        return (uint16_t)(mix(0, tale_digest(state)) + state->spoiled);
+    return mix(mix(mix(state->told, tale_digest(state)), state->luck), state->birth);
+}
+
+static tale load(const void *state)
+{
+    if (kind != TINY)
+        return *(const tale *)state;
+    const tiny_tale *const tiny = state;
+    return (tale){.order = tiny->order, .length = tiny->length, .seal = tiny->seal};
+}
+
+static void store(void *state, const tale *value)
+{
+    if (kind != TINY)
+        *(tale *)state = *value;
+    else
+        *(tiny_tale *)state =
+            (tiny_tale){value->order, (uint16_t)value->length, (uint16_t)value->seal};
+}
+
+const void *tale_begin(tale_kind chosen)
 {
     static tale initial;
-    initial.seal = seal_of(&initial);
+    kind = chosen;
     draws = 0;
+    tale blank = {0};
+    blank.seal = seal_of(&blank);
+    store(&initial, &blank);
     return &initial;
 }
 
-tale_op tale_make_op(uint32_t id, uint32_t known_length, bool doomed)
+/* Writes the first `size` bytes of the sequence that begins with the eight at `head`. */
+static void spell(void *to, size_t size, const void *head)
 {
-    return (tale_op){id, (uint16_t)known_length, doomed,
-                     (uint32_t)mix(mix(id, (uint16_t)known_length), doomed)};
+    uint64_t word;
+    memcpy(&word, head, sizeof word);
+    for (size_t at = 0; at < size; at += sizeof word, word = mix(word, at))
+        memcpy((unsigned char *)to + at, &word, size - at < sizeof word ? size - at : sizeof word);
 }
 
-tale tale_snapshot(const tale *state)
+static bool is_spelt(const void *bytes, size_t size, const void *head)
 {
-    if (state->seal != seal_of(state) || (state->owned && *state->owned != state->order))
+    unsigned char right[TALE_LARGEST];
+    SIM_REQUIRE(size <= sizeof right);
+    spell(right, size, head);
+    return memcmp(bytes, right, size) == 0;
+}
+
+static tale_op sealed(tale_op op, size_t size)
+{
+    op.seal = (uint16_t)mix(mix(mix(op.id, op.known_length), op.flaw), op.result_size + 256 * size);
+    return op;
+}
+
+void tale_write_op(void *to, size_t size, tale_op op)
+{
+    op = sealed(op, size);
+    spell(to, size, &op);
+}
+
+tale_result tale_read_result(const void *from, size_t size)
+{
+    tale_result result;
+    memcpy(&result, from, sizeof result);
+    if (!is_spelt(from, size, &result))
+        sim_fail("a result is torn");
+    return result;
+}
+
+static tale whole(const void *state)
+{
+    const tale told = load(state);
+    if (told.seal != seal_of(&told) || (told.owned && *told.owned != told.order))
         sim_fail("a state is read while half written, or after it was destroyed");
-    return *state;
+    return told;
 }
 
-void tale_require_unchanged(const tale *state, const tale *snapshot)
+tale tale_snapshot(const void *state)
 {
-    if (state->seal != snapshot->seal || tale_digest(state) != tale_digest(snapshot) ||
-        state->owned != snapshot->owned)
+    const tale told = whole(state);
+    if (told.spoiled)
+        sim_fail("a spoiled state is used");
+    return told;
+}
+
+void tale_require_unchanged(const void *state, const tale *snapshot)
+{
+    const tale now = load(state);
+    if (now.seal != snapshot->seal || tale_digest(&now) != tale_digest(snapshot) ||
+        now.owned != snapshot->owned)
         sim_fail("a state is changed while another thread is using it");
 }
 
@@ -58,57 +133,80 @@ static bool specified_apply(void *state, const void *op, void *result)
     return true;
 }
 
-static void require_fitting(const tale *state, const tale_op *op)
+static tale_op fitting_op(const tale *state, const wf_request *request)
 {
-    if (op->seal != tale_make_op(op->id, op->known_length, op->doomed).seal)
+    if (((uintptr_t)request->op | (uintptr_t)request->result) % 16 != 0 || !request->result)
+        sim_fail("a callback is given a buffer that is missing or not aligned");
+    const tale_op op = sealed(*(const tale_op *)request->op, request->op_size);
+    if (!is_spelt(request->op, request->op_size, &op))
         sim_fail("an operation is torn");
-    if (op->id < 64 && state->told >> op->id & 1)
-        sim_fail("operation %u is applied twice to one state", (unsigned)op->id);
-    if (state->length < op->known_length)
-        sim_fail("operation %u meets a state older than its call", (unsigned)op->id);
+    if (op.id < 64 && state->told >> op.id & 1)
+        sim_fail("operation %u is applied twice to one state", (unsigned)op.id);
+    if (state->length < op.known_length)
+        sim_fail("operation %u meets a state older than its call", (unsigned)op.id);
+    return op;
 }
 
-static bool advance(tale *state, const tale_op *op, tale_result *result, uint8_t luck,
-                    const char *callback)
+static bool advance(void *state, wf_request *request, uint8_t luck, const char *callback)
 {
-    const tale before = tale_snapshot(state);
-    const tale_op given = *op;
-    require_fitting(state, op);
-    if (op->doomed || tale_fails(false))
+    tale told = tale_snapshot(state);
+    const tale_op op = fitting_op(&told, request);
+    told.spoiled = tale_fails(false, (tale_flaw)op.flaw);
+    if (told.spoiled && op.flaw != SPOILING && op.flaw != BRITTLE)
         return false;
-    specified_apply(state, op, result);
-    const tale half_written = *state;
+    tale_result result;
+    specified_apply(&told, &op, &result);
+    result.luck_before = (uint8_t)told.luck;
+    result.luck = luck;
+    const size_t size =
+        op.result_size < request->result_room ? op.result_size : request->result_room;
+    spell(request->result, size, &result);
+    store(state, &told);
     tale_point(callback);
-    tale_require_unchanged(state, &half_written);
-    if (op->seal != given.seal || result->order != state->order)
+    tale_require_unchanged(state, &told);
+    if (!is_spelt(request->op, request->op_size, &op) || !is_spelt(request->result, size, &result))
         sim_fail("an operation or its result is overwritten during a callback");
-    result->luck_before = (uint8_t)before.luck;
-    result->luck = luck;
-    state->luck = luck;
-    state->told |= op->id < 64 ? UINT64_C(1) << op->id : 0;
-    if (state->owned)
-        *state->owned = state->order;
-    state->seal = seal_of(state);
-    return true;
+    told.luck = luck;
+    told.told |= op.id < 64 ? UINT64_C(1) << op.id : 0;
+    if (told.owned)
+        *told.owned = told.order;
+    told.seal = seal_of(&told);
+    store(state, &told);
+    request->result_size = op.result_size;
+    request->status = told.spoiled ? SPOILED : WF_OK;
+    return !told.spoiled;
+}
+
+bool tale_function(void *state, wf_request *request)
+{
+    SIM_REQUIRE(request->result_size == 0);
+    return advance(state, request, 0, "apply");
+}
+
+bool tale_guard(void *state, wf_request *request)
+{
+    return advance(state, request, tale_types[kind].replay ? (uint8_t)++draws : 0, "apply");
+}
+
+static wf_request ordinary(const void *op, void *result)
+{
+    const wf_type *const type = &tale_types[kind];
+    return (wf_request){NULL, op, type->op_size, result, type->result_size, 0, WF_OK};
 }
 
 static bool apply(void *state, const void *op, void *result)
 {
-    return advance(state, op, result, 0, "apply");
-}
-
-static bool apply_by_luck(void *state, const void *op, void *result)
-{
-    return advance(state, op, result, (uint8_t)++draws, "apply");
+    wf_request request = ordinary(op, result);
+    return tale_guard(state, &request);
 }
 
 static bool replay(void *state, const void *op, const void *result)
 {
-    const tale_result *const agreed = result;
-    tale_result own;
-    if (!advance(state, op, &own, agreed->luck, "replay"))
+    _Alignas(16) unsigned char own[TALE_LARGEST];
+    wf_request request = ordinary(op, own);
+    if (!advance(state, &request, ((const tale_result *)result)->luck, "replay"))
         return false;
-    if (memcmp(&own, agreed, sizeof own) != 0)
+    if (memcmp(own, result, request.result_room) != 0)
         sim_fail("replay is given a result that apply did not give on this state");
     return true;
 }
@@ -117,7 +215,7 @@ static bool copy(void *to, const void *from)
 {
     tale *const target = to;
     const tale source = tale_snapshot(from);
-    if (tale_fails(true))
+    if (tale_fails(true, SOUND))
         return false;
     *target = source;
     target->birth = ++draws;
@@ -134,18 +232,22 @@ static bool copy(void *to, const void *from)
 
 static void destroy(void *state)
 {
-    tale *const doomed = state;
     const wf_allocator heap = sim_allocator();
-    wfi_release(&heap, tale_snapshot(doomed).owned, 1, sizeof(uint32_t), 1);
-    doomed->seal++;
+    wfi_release(&heap, whole(state).owned, 1, sizeof(uint32_t), 1);
+    ((tale *)state)->seal++;
 }
 
-#define LAYOUT sizeof(tale), TALE_ALIGN, sizeof(tale_op), sizeof(tale_result)
+/* The last word of each operation is short. */
+#define USUAL sizeof(tale), TALE_ALIGN, 12, sizeof(tale_result)
+#define LARGE sizeof(tale), TALE_ALIGN, 20, 20
 
 const wf_type tale_types[TALE_KINDS] = {
-    [FLAT] = {LAYOUT, apply, NULL, NULL, NULL, 0},
-    [DEEP] = {LAYOUT, apply, copy, destroy, NULL, 0},
-    [LUCKY] = {LAYOUT, apply_by_luck, copy, destroy, replay, 0},
+    [FLAT] = {USUAL, apply, NULL, NULL, NULL, 0},
+    [DEEP] = {USUAL, apply, copy, destroy, NULL, 0},
+    [LUCKY] = {USUAL, apply, copy, destroy, replay, 0},
+    [TINY] = {sizeof(tiny_tale), 0, sizeof(tale_op), sizeof(tale_result), .apply = apply},
+    [WIDE] = {LARGE, apply, NULL, NULL, NULL, 0},
+    [WIDE_LUCKY] = {LARGE, apply, copy, destroy, replay, 0},
 };
 
 const wf_type tale_specification = {.state_size = sizeof(tale),

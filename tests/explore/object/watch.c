@@ -1,0 +1,129 @@
+/* What the library calls: the allocator, the platform and the type's hooks. Each fails the run if
+ * the call in progress has promised not to go there. */
+#include "backstage.h"
+
+enum { MOST_LONE_NAPS = 100000 };
+
+static bool is_faulted(void)
+{
+    return stage.fallible && sim_self() != SIM_MAIN && sim_fault();
+}
+
+static bool count_failure(bool failing, bool is_setback)
+{
+    stage.failures += failing;
+    stage.setbacks += failing && is_setback;
+    return failing;
+}
+
+bool tale_fails(bool copying, tale_flaw flaw)
+{
+    if (!copying)
+        return flaw == DOOMED || count_failure(flaw == SPOILING || is_faulted(), true);
+    self()->copies_made++;
+    stage.whole_copies += stage.object != NULL;
+    if (stage.setting.never_copies && sim_self() != SIM_MAIN && stage.failures == 0)
+        sim_fail("the whole state is copied");
+    return count_failure(self()->letter == 'w' || is_faulted(), true);
+}
+
+void tale_point(const char *callback)
+{
+    self()->callback_points++;
+    sim_point(callback);
+}
+
+static void require_heap_allowed(void)
+{
+    if (self()->letter == 't' && !self()->submits)
+        sim_fail("wf_try_apply uses the allocator");
+    if (self()->letter && stage.peak_callers <= stage.setting.reserve_callers)
+        sim_fail("the allocator is used by %zu callers, within the reserve", stage.peak_callers);
+}
+
+void require_few_copies(size_t copies)
+{
+    if (copies > wfi_max(2 * stage.peak_callers + 1, stage_reserved_copies()))
+        sim_fail("%zu copies for %zu callers", copies, stage.peak_callers);
+    SIM_REQUIRE(stage.setting.max_copies == 0 || copies <= stage.setting.max_copies);
+}
+
+static void *allocate(void *context, size_t size, size_t align)
+{
+    (void)context;
+    require_heap_allowed();
+    if (count_failure(is_faulted(), true))
+        return NULL;
+    stage.states += align == TALE_ALIGN;
+    require_few_copies(stage.states);
+    const wf_allocator heap = sim_allocator();
+    return heap.allocate(heap.context, size, align);
+}
+
+static void release(void *context, void *block, size_t size, size_t align)
+{
+    (void)context;
+    require_heap_allowed();
+    stage.states -= align == TALE_ALIGN;
+    const wf_allocator heap = sim_allocator();
+    heap.release(heap.context, block, size, align);
+}
+
+const wf_allocator watched_allocator = {allocate, release, NULL};
+
+static void require_one_of(const char *letters, const char *deed)
+{
+    if (self()->letter && !strchr(letters, self()->letter))
+        sim_fail("call '%c' %s", self()->letter, deed);
+}
+
+uint64_t watched_clock_ns(void)
+{
+    require_one_of("abdprzy", "reads the clock");
+    return sim_clock_ns();
+}
+
+static bool is_worth_another_look(void *departures)
+{
+    size_t stuck = stage.waiters;
+    for (size_t i = 0; i < stage.view_count; i++)
+        stuck += actor_of(stage_views[i].owner)->waiting;
+    return stage.departures != *(const size_t *)departures || stuck == stage.callers;
+}
+
+/* A caller at the cap may wait without bound, so a search must not let it spin while others could
+ * go on. It sleeps until some call has ended, or all are waiting. */
+void watched_nap(uint64_t ns)
+{
+    require_one_of("abdp", "naps");
+    self()->nap_ends_ns = sim_clock_ns() + ns;
+    sim_yield();
+    /* The scheduler's step limit does not cover preludes. */
+    if (sim_self() == SIM_MAIN && ++stage.lone_naps > MOST_LONE_NAPS)
+        sim_fail("a caller waits without end, with no other thread running");
+    if (stage.setting.max_copies == 0 || ns != WFI_SHORTEST_NAP_NS || sim_self() == SIM_MAIN)
+        return;
+    size_t departures = stage.departures;
+    stage.waiters++;
+    self()->waiting = true;
+    sim_await(is_worth_another_look, &departures);
+    self()->waiting = false;
+    stage.waiters--;
+}
+
+/* A sleeper holds no copy, so the bounds on memory make no allowance for one. */
+void watched_sleep_on(const void *word, uint32_t value, uint64_t ns, bool is_shared)
+{
+    require_one_of("zy", "sleeps");
+    SIM_REQUIRE(ns <= 250000000);
+    depart();
+    sim_sleep_on(word, value, ns, is_shared);
+    arrive();
+}
+
+void watched_wake_all(const void *word, bool is_shared)
+{
+    if (stage.object && !stage.has_had_sleeper)
+        sim_fail("a wake-up, though no one has waited");
+    sim_wake_all(word, is_shared);
+}
