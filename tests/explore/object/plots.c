@@ -14,10 +14,20 @@
 #define JUST_HELPED "(an)"
 #define FIRST_CHUNK_FULL "(a(a(a"
 #define IDLE_COPIES "(a(a(a)))"
+#define ONE_LAGS "(aaa)"
 
 #define KIND(chosen) {.kind = (chosen)}
 #define RESERVE(chosen, callers) {.kind = (chosen), .reserve_callers = (callers)}
 #define CAP(chosen, copies) {.kind = (chosen), .max_copies = (copies)}
+#define FUNCTIONS(chosen) {.kind = (chosen), .takes_functions = true}
+#define GUARDED(chosen) {.kind = (chosen), .is_guarded = true}
+
+/* An ordinary entry takes 32 bytes, or 48 with a result to replay. */
+#define JOURNAL(chosen, bytes) {.kind = (chosen), .journal_bytes = (bytes)}
+#define STANDBYS(chosen, count, bytes, ...) \
+    {.kind = (chosen), .standby_copies = (count), .journal_bytes = (bytes), __VA_ARGS__}
+#define CLEAN .never_copies = true
+#define ANY .never_copies = false
 
 const plot plots[] = {
     /* From a quiet object. */
@@ -87,6 +97,69 @@ const plot plots[] = {
     {"cap-of-two", 3, CAP(DEEP, 2), SHORTCUT_READY, .programs = {"aa", "an"}},
     {"cap-and-view", 2, CAP(FLAT, 3), "", .programs = {"(aa)", "a", "n"}},
     {"cap-and-prompt-callers", 2, CAP(DEEP, 3), SPARE_HELD, .programs = {"n", "n"}},
+    {"round-robin", 2, RESERVE(FLAT, 5), SPARE_HELD, {"n", "n", "n", "t"},
+     {ANNOUNCED(0), ANNOUNCED(1), ANNOUNCED(2)}, &cramped},
+    {"going-home", 2, KIND(DEEP), "(aa", {"(aa)a", "n()"}, .tuning = &tidy},
+    {"freeing-unused", 2, JOURNAL(DEEP, 64), IDLE_COPIES, {"aa", "(n)"}, .tuning = &tidy},
+
+    /* Other layouts. */
+    {"nook", 2, KIND(TINY), SHORTCUT_READY, .programs = {"aa", "n", "()"}},
+    {"nook-left-and-regained", 2, KIND(TINY), "", {"(aa)aa", "n"}, .tuning = &tidy},
+    {"nook-trimmed", 2, KIND(TINY), "(a(aa))", .programs = {"x", "(an)"}},
+    {"wide-operations", 2, KIND(WIDE), SHORTCUT_READY, .programs = {"aT", "N"}},
+    {"wide-replays", 2, JOURNAL(WIDE_LUCKY, 256), SPARE_HELD, .programs = {"n", "at"}},
+
+    /* Journals. */
+    {"journal-read-as-it-wraps", 3, JOURNAL(DEEP, 64), ONE_LAGS "(a", {"n", "nnn"},
+     .cues = {TO(0, "wfi_copy_journal", NULL)}},
+    {"journal-replays-luck", 2, JOURNAL(LUCKY, 256), ONE_LAGS, .programs = {"(an)", "nt"}},
+    {"journal-too-small", 2, JOURNAL(FLAT, 16), ONE_LAGS, .programs = {"(an)", "a"}},
+    {"journal-trimmed-under-reader", 2, JOURNAL(DEEP, 256), "(aa(aa))", .programs = {"xx", "(an)"}},
+    {"waiter-goes-round-view", 2, JOURNAL(DEEP, 256), ONE_LAGS, {"(aa)", "a"}, .tuning = &brief},
+    {"refresh-without-standbys", 2, JOURNAL(DEEP, 128), ONE_LAGS, .programs = {"r", "nn"}},
+
+    /* Standbys. */
+    {"losers-stay-clean", 2, STANDBYS(DEEP, 2, 512, CLEAN), "n", .programs = {"nn", "nn"}},
+    {"loser-of-decided-agenda", 2, STANDBYS(DEEP, 2, 512, CLEAN), "n", {"nn", "nnt"},
+     .cues = {TO(0, NULL, "apply")}},
+    {"view-costs-no-copy", 2, STANDBYS(DEEP, 2, 512, CLEAN), "n", .programs = {"()", "nnnn"}},
+    {"three-offers", 2, STANDBYS(FLAT, 1, 128, ANY), "", .programs = {"a", "n", "t"}},
+    {"lucky-losers", 2, STANDBYS(LUCKY, 1, 256, ANY), "n", {"Na", "nn"},
+     .cues = {TO(0, NULL, "apply")}},
+    {"offer-vetoed", 2, STANDBYS(DEEP, 1, 128, .takes_functions = true), "n",
+     .programs = {"n{fp}t", "nt"}},
+    {"offer-meets-withdrawal", 2, STANDBYS(DEEP, 1, 16, ANY), "nnn(n", .programs = {"w", "tn"}},
+    {"warming", 2, STANDBYS(DEEP, 2, 128, CLEAN), "nnn", {"nn", "n"}, .tuning = &tidy},
+    {"mending", 2, STANDBYS(DEEP, 1, 64, ANY), "n", {"a", "nnnn"}, {TO(0, NULL, "apply")}, &tidy},
+    {"refreshing", 2, STANDBYS(FLAT, 1, 64, ANY), "nnnn", .programs = {"r", "n(n)"}},
+    {"standbys-at-cap", 2, STANDBYS(TINY, 1, 64, .max_copies = 3), "(a", .programs = {"an", "n"}},
+
+    /* Requests. */
+    {"functions", 2, FUNCTIONS(LUCKY), SHORTCUT_READY, .programs = {"a{f}t{s}", "n{e}a"}},
+    {"batches-are-atomic", 2, FUNCTIONS(FLAT), "", .programs = {"a{of}", "n{oo}", "()"}},
+    {"batch-ends-at-failure", 2, FUNCTIONS(DEEP), SPARE_HELD, .programs = {"a{fdo}", "n{d}"}},
+    {"large-requests", 2, FUNCTIONS(DEEP), SPARE_HELD, .programs = {"n{l}", "n{h}"}},
+    {"try-meets-large-request", 2, FUNCTIONS(FLAT), JUST_HELPED "(a", {"n{l}", "tt{l}"},
+     .cues = {ANNOUNCED(0)}},
+    {"record-grows-under-reader", 2, FUNCTIONS(FLAT), "a{f}a{f}", .programs = {"a", "nn{ll}"}},
+    {"long-answer-carried-late", 2, FUNCTIONS(FLAT), SPARE_HELD, {"n{ls}n{sl}", "n"},
+     .cues = {ANNOUNCED(0), TO(1, "wfi_visit", "add")}},
+    {"large-entries-journaled", 2, {DEEP, .journal_bytes = 256, .takes_functions = true},
+     "(aa{l}a{h}a)", .programs = {"(at)", "n{l}"}},
+    {"requests-within-reserve", 2, {TINY, .reserve_callers = 2, .takes_functions = true}, "",
+     .programs = {"n{hh}", "t{l}"}},
+    {"spoiling-request", 2, FUNCTIONS(DEEP), SPARE_HELD, .programs = {"n{fp}", "n{q}"}},
+    {"spoiled-by-one-helper-only", 2, FUNCTIONS(DEEP), SPARE_HELD, {"n{q}", "n", "n"},
+     .cues = {ANNOUNCED(0), TO(1, "wfi_head_replace", "cas"), TO(2, "wfi_announce", "add")}},
+    {"guarded", 2, GUARDED(LUCKY), SHORTCUT_READY, .programs = {"pa{g}", "n{g}n{G}"}},
+
+    /* Sleeping. */
+    {"sleeper-and-writer", 4, KIND(TINY), SHORTCUT_READY, .programs = {"zz", "aa"}},
+    {"two-sleepers", 2, KIND(DEEP), "", .programs = {"z", "z", "na"}},
+    {"sleeper-and-two-writers", 2, KIND(FLAT), SHORTCUT_READY, .programs = {"zz", "a", "n"}},
+    {"sleeper-and-helper", 2, STANDBYS(FLAT, 1, 64, ANY), "", {"z", "n", "t"},
+     .cues = {TO(1, NULL, "apply")}},
+    {"sleeper-times-out", 3, KIND(FLAT), "", .programs = {"yz", "a"}},
 };
 /* clang-format on */
 
