@@ -75,8 +75,20 @@ class Heap
             check(i, writes, code);
     }
 
-    // Initialising is a plain write, and so races with an access that does not come after it.
-    Atomic &add_atomic(void *object, size_t size, const void *code)
+    // It gets its atomic at its first store. To load it before that is a fault.
+    void add_lazy_word(const void *word, const void *code)
+    {
+        check(granule_of(word), true, code);
+        granules_[granule_of(word)].lazy = true;
+    }
+
+    bool awaits_first_store(const void *object) const
+    {
+        const Granule &granule = granules_[granule_of(object)];
+        return granule.lazy && !granule.atomic;
+    }
+
+    Atomic &add_atomic(const void *object, size_t size)
     {
         if (atomic_count_ == std::size(atomics_))
             stop(rl::test_result_livelock, "the model's atomics are used up");
@@ -87,9 +99,7 @@ class Heap
             new (atomic.storage) rl::atomic<uint64_t>;
         else
             new (atomic.storage) rl::atomic<uint32_t>;
-        const size_t index = granule_of(object);
-        check(index, true, code);
-        granules_[index].atomic = &atomic;
+        granules_[granule_of(object)].atomic = &atomic;
         return atomic;
     }
 
@@ -109,10 +119,11 @@ class Heap
         uint32_t last_read; // offsets in the code
         uint32_t last_write;
         bool live;
+        bool lazy;
     };
 
     static constexpr size_t grain = 4;
-    static constexpr size_t capacity = size_t{1} << 16;
+    static constexpr size_t capacity = size_t{1} << 17;
 
     size_t offset_of(const void *address) const
     {
@@ -157,7 +168,7 @@ class Heap
 
     alignas(4096) unsigned char bytes_[capacity] = {};
     Granule granules_[capacity / grain] = {};
-    Atomic atomics_[1024] = {};
+    Atomic atomics_[4096] = {};
     size_t used_ = 0;
     size_t live_bytes_ = 0;
     size_t atomic_count_ = 0;

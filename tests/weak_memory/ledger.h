@@ -34,6 +34,8 @@ static struct ledger_records {
     uint32_t sighting_count;
     uint32_t effective;
     uint32_t succeeded;
+    uint32_t viewed; /* the newest entries of the states that views have seen */
+    uint32_t inner;  /* followed by another of the same batch */
     uint32_t copies_by[MODEL_THREADS];
     uint32_t failure_period; /* one callback in so many runs out of memory; 0: none */
 } records;
@@ -78,6 +80,31 @@ static const wf_type flat_ledger = {.state_size = sizeof(ledger),
                                     .op_size = sizeof(ledger_op),
                                     .result_size = sizeof(ledger),
                                     .apply = ledger_apply};
+
+/* The tiny state is the history alone, and so are its results; its operations are entries alone. */
+static inline ledger ledger_of(uint64_t history)
+{
+    return (ledger){history, records.payloads[history & LEDGER_ENTRIES]};
+}
+
+static inline bool tiny_apply(void *state, const void *op, void *result)
+{
+    uint64_t *const history = state;
+    const uint64_t entry = *(const uint64_t *)op;
+    MODEL_CHECK(entry <= records.entries);
+    if (ledger_runs_out())
+        return false;
+    ledger whole = ledger_of(*history);
+    ledger_append(&whole, &(ledger_op){entry, records.payloads[entry]});
+    *(uint64_t *)result = *history;
+    *history = whole.history;
+    return true;
+}
+
+static const wf_type tiny_ledger = {.state_size = sizeof(uint64_t),
+                                    .op_size = sizeof(uint64_t),
+                                    .result_size = sizeof(uint64_t),
+                                    .apply = tiny_apply};
 
 /* The boxed state is a pointer to a ledger. */
 static inline bool boxed_apply(void *state, const void *op, void *result)
@@ -160,6 +187,8 @@ static inline void ledger_end(const ledger_op *op, const ledger *result)
 static inline void ledger_audit(uint64_t final)
 {
     MODEL_CHECK(ledger_set(final) == records.succeeded);
+    const bool saw_part_of_a_batch = (records.viewed & records.inner) != 0;
+    MODEL_CHECK(!saw_part_of_a_batch);
     for (uint32_t i = 0; i < records.sighting_count; i++) {
         uint64_t prefix = final;
         while (prefix > records.sightings[i])

@@ -21,8 +21,9 @@ weak_memory_scenarios = {
   'litmus': [],
   'paper': ['consensus', 'consensus-log', 'cas-log', 'universal-consensus', 'universal-cas'],
   'arena': ['reuse', 'exhaustion'],
-  'object': ['recycle', 'announce', 'seat-reuse', 'pin-grant', 'sweep', 'trim',
-             'growth', 'stale-head', 'withdraw', 'reserve', 'cap'],
+  'object': ['recycle', 'nook', 'announce', 'visitors', 'seated-views', 'sweep', 'growth',
+             'journal', 'trim', 'requests', 'standbys', 'warming', 'try-standbys', 'withdraw',
+             'veto', 'reserve', 'reserve-requests', 'cap', 'sleep'],
 }
 
 foreach part, scenarios : weak_memory_scenarios

@@ -62,13 +62,25 @@ void require_legal(const model_site &site, bool legal)
     std::_Exit(MODEL_EXIT_UNSOUND);
 }
 
+void initialise(const model_site &site, const void *object, size_t size, uint64_t value)
+{
+    const rl::preemption_disabler alone(rl::ctx());
+    heap.add_atomic(object, size).visit([&](auto &atomic, auto word) {
+        atomic.store(static_cast<decltype(word)>(value), rl::mo_relaxed, debug_info(site));
+    });
+}
+
 // One atomic access. Only `schedule` switches threads, and only before it.
 class Step
 {
   public:
-    Step(const model_site &site, const void *object, const void *code) : info_(debug_info(site))
+    Step(const model_site &site, const void *object, const void *code, bool stores = false)
+        : info_(debug_info(site))
     {
-        schedule.step(code);
+        schedule.step(uint64_t{code_offset(code)} << 32 ^ code_offset(site.caller));
+        // A reader who does not come after this first store may see what the allocator left.
+        if (stores && heap.awaits_first_store(object))
+            initialise(site, object, sizeof(uint64_t), UINT64_C(0xA5A5A5A5A5A5A5A5));
         atomic_ = &heap.atomic_at(object, code);
     }
 
@@ -207,10 +219,15 @@ void model_access(const void *address, size_t size, bool writes, const void *cod
 
 void model_init(model_site site, void *object, size_t size, uint64_t value)
 {
-    const rl::preemption_disabler alone(rl::ctx());
-    heap.add_atomic(object, size, CALLER).visit([&](auto &atomic, auto word) {
-        atomic.store(static_cast<decltype(word)>(value), rl::mo_relaxed, debug_info(site));
-    });
+    // Initialising is a plain write, and so races with an access that does not come after it.
+    heap.access(object, 1, true, CALLER);
+    initialise(site, object, size, value);
+}
+
+void model_init_lazily(void *words, size_t count)
+{
+    for (size_t i = 0; i < count; i++)
+        heap.add_lazy_word(static_cast<uint64_t *>(words) + i, CALLER);
 }
 
 uint64_t model_load(model_site site, const void *object, model_order order)
@@ -222,7 +239,7 @@ uint64_t model_load(model_site site, const void *object, model_order order)
 void model_store(model_site site, void *object, uint64_t value, model_order order)
 {
     require_legal(site, order != MODEL_ACQUIRE && order != MODEL_ACQ_REL);
-    Step(site, object, CALLER).store(value, order);
+    Step(site, object, CALLER, true).store(value, order);
 }
 
 uint64_t model_add(model_site site, void *object, uint64_t value, model_order order)

@@ -40,6 +40,7 @@ typedef struct model_site {
     const char *function;
     const char *file;
     uint32_t line;
+    const void *caller; /* of `function`, which may be only a wrapper round the access */
 } model_site;
 
 /* A function that some execution must enter, or the scenario does not test what it claims to. */
@@ -61,7 +62,7 @@ typedef struct model_scenario {
     model_verdict verdict;
 } model_scenario;
 
-#define MODEL_HERE ((model_site){__func__, __FILE__, __LINE__})
+#define MODEL_HERE ((model_site){__func__, __FILE__, __LINE__, __builtin_return_address(0)})
 #define MODEL_LANDMARK(function) #function, (void (*)(void))(function)
 #define MODEL_CHECK(condition) ((condition) ? (void)0 : model_fail(MODEL_HERE, #condition))
 #define MODEL_LENGTH(array) (sizeof(array) / sizeof *(array))
@@ -77,6 +78,7 @@ void model_release(void *context, void *block, size_t size, size_t align);
 
 /* For seam.h. */
 void model_init(model_site site, void *object, size_t size, uint64_t value);
+void model_init_lazily(void *words, size_t count);
 uint64_t model_load(model_site site, const void *object, model_order order);
 void model_store(model_site site, void *object, uint64_t value, model_order order);
 uint64_t model_add(model_site site, void *object, uint64_t value, model_order order);

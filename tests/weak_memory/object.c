@@ -1,202 +1,84 @@
-/* wf_object. Each thread follows a script, one letter a call:
- *   a  wf_apply        n  wf_apply_now     t  wf_try_apply     x  wf_object_trim
- *   (  opens a view    )  closes the newest one, which must not have changed */
-#include "ledger.h"
+/* The scenarios for wf_object. script.h says what the letters mean. */
+#include "script.h"
 
-/* The slow paths come within a few steps, and every counter is about to wrap. */
-static uint32_t view_rounds;
-#define WFI_VIEW_ROUNDS view_rounds
-#define WFI_SPIN_ROUNDS 1U
-#define WFI_WATCH_ROUNDS 0U
-#define WFI_QUIET_ROUNDS 0U
-#define WFI_FIRST_SPIN 1U
-#define WFI_LAST_SPIN 0U
-#define WFI_ROUND_NS 100U
-#define WFI_MAX_PATIENCE_NS 100U
-#define WFI_COPY_STRIDE 8U
-#define WFI_SLOT_BITS 1U
-#define WFI_SLOT_PROBES 1U
-#define WFI_RESHUFFLE_PERIOD 2U
-#define WFI_SWEEP_PERIOD 2U
-#define WFI_FIRST_ROOM 1U
-#define WFI_FIRST_COUNT UINT64_MAX
+/* The bytes of a journal that holds two or three entries. */
+#define SMALL_JOURNAL 128U
 
-#include <waitfree/object.h>
-
-#define VIEW_DEPTH 3U
-
-typedef struct object_plan {
-    const char *prelude; /* before the threads start; its views stay open until they end */
-    const char *scripts[MODEL_THREADS];
-    bool boxed;
-    bool views_ask_at_once;
-    uint32_t failure_period; /* of callbacks and allocations */
-    size_t reserve_callers;
-    size_t max_copies;
-} object_plan;
-
-typedef struct open_view {
-    wf_view view;
-    uint64_t history;
-} open_view;
-
-typedef struct view_stack {
-    open_view views[VIEW_DEPTH];
-    uint32_t depth;
-} view_stack;
-
-static const object_plan *plan;
-static wf_object *object;
-static size_t callers;
-static view_stack prelude_views;
-
-static void *allocate(void *context, size_t size, size_t align)
-{
-    const bool exceeds_reserve = object && plan->reserve_callers != 0;
-    MODEL_CHECK(!exceeds_reserve);
-    return ledger_runs_out() ? NULL : model_allocate(context, size, align);
-}
-
-static const ledger *ledger_in(const wf_view *view)
-{
-    return plan->boxed ? *(const ledger *const *)view->state : view->state;
-}
-
-static void update(wf_status (*apply)(wf_object *, const void *, void *), bool may_be_busy)
-{
-    const ledger_op op = ledger_begin();
-    ledger result = empty_ledger;
-    records.copies_by[model_thread()] = 0;
-    const wf_status status = apply(object, &op, &result);
-    if (status == WF_OK)
-        ledger_end(&op, &result);
-    else
-        MODEL_CHECK(status == WF_BUSY ? may_be_busy
-                                      : status == WF_NO_MEMORY && plan->failure_period != 0);
-    MODEL_CHECK(records.copies_by[model_thread()] <= 2 || plan->failure_period != 0);
-}
-
-static open_view look(void)
-{
-    const uint32_t follows = records.effective;
-    const wf_view view = wf_view_open(object);
-    ledger_observe(ledger_in(&view), follows);
-    return (open_view){view, ledger_in(&view)->history};
-}
-
-static void look_away(open_view *open)
-{
-    MODEL_CHECK(ledger_in(&open->view)->history == open->history);
-    wf_view_close(&open->view);
-}
-
-/* Keeps the callers within the reserve, by a count that orders nothing. */
-static void be_admitted(void)
-{
-    while (plan->reserve_callers != 0 && callers == plan->reserve_callers)
-        model_between_calls();
-    callers++;
-}
-
-static void follow(const char *script, view_stack *open)
-{
-    for (const char *call = script; *call; call++) {
-        if (open->depth == 0)
-            be_admitted();
-        if (*call == 'a')
-            update(wf_apply, false);
-        else if (*call == 'n')
-            update(wf_apply_now, plan->max_copies != 0);
-        else if (*call == 't')
-            update(wf_try_apply, true);
-        else if (*call == 'x')
-            wf_object_trim(object);
-        else if (*call == '(' && open->depth < VIEW_DEPTH)
-            open->views[open->depth++] = look();
-        else if (*call == ')' && open->depth > 0)
-            look_away(&open->views[--open->depth]);
-        else
-            model_fail(MODEL_HERE, "a script is malformed");
-        callers -= open->depth == 0;
-        model_between_calls();
-    }
-}
-
-static void create(const void *chosen)
-{
-    plan = chosen;
-    view_rounds = plan->views_ask_at_once ? 0 : 1;
-    ledger_reset();
-    object = NULL;
-    callers = 0;
-    const ledger *const box = &empty_ledger;
-    const wf_options options = {
-        {allocate, model_release, NULL}, plan->reserve_callers, plan->max_copies};
-    MODEL_CHECK(wf_object_create(&object, plan->boxed ? &boxed_ledger : &flat_ledger,
-                                 plan->boxed ? (const void *)&box : box, &options) == WF_OK);
-    prelude_views.depth = 0;
-    follow(plan->prelude ? plan->prelude : "", &prelude_views);
-    records.failure_period = plan->failure_period;
-}
-
-static void take_part(uint32_t index)
-{
-    view_stack open = {.depth = 0};
-    follow(plan->scripts[index], &open);
-}
-
-/* Two more updates bring out whatever is wrong with the spare, or still waits in a seat. */
-static void audit(void)
-{
-    records.failure_period = 0;
-    while (prelude_views.depth != 0)
-        look_away(&prelude_views.views[--prelude_views.depth]);
-    update(wf_apply, false);
-    update(wf_apply, false);
-    open_view last = look();
-    look_away(&last);
-    wf_object_destroy(object);
-    ledger_audit(last.history);
-}
-
-#define SCENARIO(label, count, runs, ...)                                        \
-    .name = (label), .threads = (count), .executions = (runs), .before = create, \
-    .thread = take_part, .after = audit, .plan = &(const object_plan)            \
-    {                                                                            \
-        __VA_ARGS__                                                              \
+#define AT(function)             \
+    {                            \
+        MODEL_LANDMARK(function) \
     }
 
 static const model_scenario scenarios[] = {
     /* A reader against two writers who recycle copies. */
-    {SCENARIO("recycle", 3, 4000, .scripts = {"()()()", "aaa", "aaa"}),
-     .reaches = {{MODEL_LANDMARK(wfi_take_over)}, {MODEL_LANDMARK(wfi_copy_retire)}}},
+    {SCENARIO("recycle", 3, 4000, .scripts = {"(())(())()", "aaaa", "aaaa"}),
+     .reaches = {AT(wfi_shortcut_commit), AT(wfi_rebuild), AT(wfi_hold_by_pin)}},
+    /* The states share a cache line with the head, and move back there after a stall. */
+    {SCENARIO("nook", 3, 4000, .scripts = {"(a)()a", "aaaa", "atat"}, .type = &tiny_ledger,
+              .always_tidies = true),
+     .reaches = {AT(wfi_shortcut_commit), AT(wfi_go_home), AT(wfi_free_unused)}},
     /* Announcing against committing, with `replay` and a state that owns memory. */
-    {SCENARIO("announce", 3, 4000, .scripts = {"nn", "aaaa", "nan"}, .boxed = true),
-     .reaches = {{MODEL_LANDMARK(wfi_seat_deliver)}, {MODEL_LANDMARK(wfi_replay_served)}}},
-    /* The open view keeps the spare away, so seats pass from tenant to tenant under late helpers.
-     */
-    {SCENARIO("seat-reuse", 3, 4000, .scripts = {"(n)(n)(n)", "nnn", "nnn"}),
-     .reaches = {{MODEL_LANDMARK(wfi_seat_read_op)}, {MODEL_LANDMARK(wfi_copy_make_room)}}},
-    {SCENARIO("pin-grant", 4, 4000, .scripts = {"(())()", "(())()", "aaaa", "nn"},
+    {SCENARIO("announce", 3, 4000, .scripts = {"nnn", "aaaa", "nan"}, .type = &boxed_ledger),
+     .reaches = {AT(wfi_carry_answer), AT(wfi_foresaw), AT(wfi_wait_patiently)}},
+    /* Open views keep the spare away, so seats pass from tenant to tenant under late visitors. */
+    {SCENARIO("visitors", 4, 4000, .scripts = {"(n)(n)(n)", "nnn", "nnn", "(n)nn"}),
+     .reaches = {AT(wfi_carry_answer), AT(wfi_seat_is_clear), AT(wfi_copy_grow_record)}},
+    {SCENARIO("seated-views", 4, 4000, .scripts = {"((()))()", "(())(())", "aaaa", "nnn"},
               .views_ask_at_once = true),
-     .reaches = {{MODEL_LANDMARK(wfi_serve_view)}}},
-    {SCENARIO("sweep", 3, 4000, .scripts = {"()()()()", "aaaa", "()a()a"}),
-     .reaches = {{MODEL_LANDMARK(wfi_slots_sweep)}, {MODEL_LANDMARK(wfi_slot_collide)}}},
-    {SCENARIO("trim", 3, 4000, .scripts = {"(n(n))x", "nxtxn", "()x()x"}, .boxed = true),
-     .reaches = {{MODEL_LANDMARK(wfi_pool_trim)}}},
-    /* Nested views take the pool past its first chunk. */
-    {SCENARIO("growth", 4, 2000, .scripts = {"(n(n(n)))", "(n(n))", "ata", "()t()"})},
-    /* The first chunk is full, so a stale head leads by its spare into a new one. */
-    {SCENARIO("stale-head", 3, 3000, .prelude = "(n(n(n", .scripts = {"nnn", "tt", "tt"})},
-    {SCENARIO("withdraw", 3, 4000, .scripts = {"(aa)a", "aaa", "ana"}, .boxed = true,
-              .failure_period = 5),
-     .reaches = {{MODEL_LANDMARK(wfi_fence)}}},
+     .reaches = {AT(wfi_hold_by_seat), AT(wfi_is_held_in_a_seat), AT(wfi_slots_add)}},
+    {SCENARIO("sweep", 3, 4000, .scripts = {"()()()()", "aaaa", "()a()a"}, .has_slots = true,
+              .always_tidies = true),
+     .reaches = {AT(wfi_slots_sweep), AT(wfi_slot_collide)}},
+    /* Nested views take the pool through several chunks. */
+    {SCENARIO("growth", 4, 2000, .scripts = {"(n(n(n)))", "(n(n))", "ata", "()t()"}),
+     .reaches = {AT(wfi_pool_grow)}},
+    /* Copies that views have left behind read journals which their writers are wrapping. */
+    {SCENARIO("journal", 3, 4000, .prelude = "(n)", .scripts = {"(nn)rn", "nnnn", "(n)rnr"},
+              .options = {.journal_bytes = SMALL_JOURNAL}),
+     .reaches = {AT(wfi_journal_read), AT(wfi_copy_add_journal), AT(wfi_mend)}},
+    /* Trimming frees records and journals under their readers. */
+    {SCENARIO("trim", 4, 4000, .prelude = "(n(n))", .scripts = {"(f)xfx", "nfn", "xxxx", "(n)rn"},
+              .type = &boxed_ledger, .has_requests = true,
+              .options = {.journal_bytes = 4 * SMALL_JOURNAL}),
+     .reaches = {AT(wfi_others_are_idle), AT(wfi_journal_read), AT(wfi_pool_trim_remains)}},
+    /* Batches, and requests that outgrow records, seats and the stack. */
+    {SCENARIO("requests", 4, 2800, .scripts = {"bfb", "fbn", "(f)t", "()()()"},
+              .has_requests = true),
+     .reaches = {AT(wfi_serve_own), AT(wfi_serve_seat), AT(wfi_copy_set_scratch),
+                 AT(wfi_others_are_idle)}},
+    /* Agendas are decided, and those who lose the race to commit them stay clean. */
+    {SCENARIO("standbys", 3, 2800, .scripts = {"nnn", "ata", "(n)nt"}, .type = &boxed_ledger,
+              .options = {.standby_copies = 2, .journal_bytes = 2 * SMALL_JOURNAL}),
+     .reaches = {AT(wfi_agenda_adopt), AT(wfi_foresaw), AT(wfi_fetch_answer)}},
+    {SCENARIO("warming", 3, 2000, .scripts = {"nnnnn", "nan", "r()r"}, .always_tidies = true,
+              .options = {.standby_copies = 1, .journal_bytes = SMALL_JOURNAL}),
+     .reaches = {AT(wfi_warm_standbys), AT(wfi_chase), AT(wfi_rebuild)}},
+    /* wf_try_apply meets requests for which its copy has no room. */
+    {SCENARIO("try-standbys", 3, 2000, .scripts = {"bff", "tttt", "(f)tt"}, .has_requests = true,
+              .options = {.standby_copies = 1, .journal_bytes = 2 * SMALL_JOURNAL}),
+     .reaches = {AT(wfi_agenda_adopt), AT(wfi_try)}},
+    {SCENARIO("withdraw", 3, 4000, .scripts = {"(nn)a", "afn", "nfn"}, .type = &boxed_ledger,
+              .has_requests = true, .failure_period = 6),
+     .reaches = {AT(wfi_veto), AT(wfi_fetch_answer)}},
+    /* Withdrawals cancel agendas that have been decided. */
+    {SCENARIO("veto", 3, 2800, .scripts = {"(nf)n", "fnt", "nbn"}, .type = &boxed_ledger,
+              .has_requests = true, .failure_period = 8,
+              .options = {.standby_copies = 1, .journal_bytes = 2 * SMALL_JOURNAL}),
+     .reaches = {AT(wfi_veto), AT(wfi_agenda_adopt), AT(wfi_foresaw)}},
     /* Any allocation after creation fails the test. */
-    {SCENARIO("reserve", 4, 3000, .scripts = {"nnn()", "n()nnx", "nnt", "()nnn"},
-              .reserve_callers = 2),
-     .reaches = {{MODEL_LANDMARK(wfi_take_over)}, {MODEL_LANDMARK(wfi_seat_lease)}}},
-    {SCENARIO("cap", 3, 2000, .scripts = {"aa()", "ata", "na"}, .max_copies = 2),
-     .reaches = {{MODEL_LANDMARK(wfi_await)}}},
+    {SCENARIO("reserve", 4, 2800, .scripts = {"nnn()", "n()nnx", "nnt", "()nnn"},
+              .options = {.reserve_callers = 2}),
+     .reaches = {AT(wfi_rebuild), AT(wfi_seat_lease)}},
+    {SCENARIO(
+         "reserve-requests", 4, 1200, .scripts = {"bf", "fb", "bt", "nf"}, .has_requests = true,
+         .options = {.reserve_callers = 4, .standby_copies = 1, .journal_bytes = SMALL_JOURNAL}),
+     .reaches = {AT(wfi_agenda_adopt), AT(wfi_carry_answer)}},
+    {SCENARIO("cap", 4, 2800, .scripts = {"nn()", "ata", "nnn", "nan"},
+              .options = {.max_copies = 2}),
+     .reaches = {AT(wfi_wait_for_room), AT(wfi_veto)}},
+    /* A sleeper that misses the last commit never ends. */
+    {SCENARIO("sleep", 4, 4000, .scripts = {"w", "w", "aa", "n"}, .awaited = 3),
+     .reaches = {AT(wfi_sleep_on), AT(wfi_sound_alarm)}},
 };
 
 int main(int argc, char **argv)

@@ -25,8 +25,8 @@ class Schedule
         for (uint32_t i = 0; i < MODEL_THREADS; i++) {
             Temperament &thread = threads_[i];
             thread.weight = i < threads ? 1U << 2 * random(3) : 0;
-            thread.stride = 2U << random(8);
-            thread.snag_period = 4U << random(5);
+            thread.stride = 2U << random(10);
+            thread.snag_period = 4U << random(6);
             thread.snag_salt = next();
             thread.polite = random(2) != 0;
             thread.wakes_at = 0;
@@ -42,22 +42,21 @@ class Schedule
             rl::ctx().sched();
     }
 
-    // Before each atomic access; `code` is where it is made.
-    void step(const void *code)
+    // Before each atomic access; `place` says where in the code it is made.
+    void step(uint64_t place)
     {
-        if (++steps_ > step_limit)
-            stop(rl::test_result_livelock, "too many steps");
+        count_step();
         if (!racing_)
             return;
         const Temperament &thread = threads_[turn_];
-        const bool snags = mix(code_offset(code) ^ thread.snag_salt) % thread.snag_period == 0;
+        const bool snags = mix(place ^ thread.snag_salt) % thread.snag_period == 0;
         if (snags || random(thread.stride) == 0)
             give_way();
     }
 
     void between_calls()
     {
-        steps_++;
+        count_step();
         if (racing_ && (threads_[turn_].polite || random(4) == 0))
             give_way();
     }
@@ -85,8 +84,14 @@ class Schedule
         uint32_t wakes_at;    // until this step it gets no turn, unless a thread finishes
     };
 
-    static constexpr uint32_t step_limit = 20000;
-    static constexpr uint32_t longest_nap = 160; // two or three contended calls
+    static constexpr uint32_t step_limit = 50000;
+    static constexpr uint32_t longest_nap = 1280; // several contended calls
+
+    void count_step()
+    {
+        if (++steps_ > step_limit)
+            stop(rl::test_result_livelock, "too many steps");
+    }
 
     // SplitMix64 (Steele, Lea and Flood).
     static uint64_t mix(uint64_t bits)
@@ -122,7 +127,7 @@ class Schedule
         if (!pass_turn())
             return;
         if (random(4) == 0)
-            thread.wakes_at = steps_ + random(longest_nap);
+            thread.wakes_at = steps_ + random(longest_nap >> random(4));
         await_turn();
     }
 

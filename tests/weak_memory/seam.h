@@ -4,7 +4,13 @@
 
 #include <string.h>
 
+#include <waitfree/detail/compiler.h>
+
 #include "model.h"
+
+/* Inlining would only make each planted fault slower to compile. */
+#undef WFI_INLINE
+#define WFI_INLINE
 
 /* ThreadSanitizer leaves these two to its runtime. */
 #undef memcpy
@@ -30,6 +36,7 @@ __asm__(".set memcpy, model_memcpy\n.set memset, model_memset");
 
 #define wfi_init(object, value) \
     model_init(MODEL_HERE, (void *)(object), sizeof *(object), (uint64_t)(value))
+#define wfi_init_lazily(words, count) model_init_lazily((void *)(words), count)
 #define wfi_load(object, order) \
     SEAM_VALUE(object, model_load(MODEL_HERE, (const void *)(object), order))
 #define wfi_store(object, value, order) \
@@ -37,9 +44,22 @@ __asm__(".set memcpy, model_memcpy\n.set memset, model_memset");
 #define wfi_fetch_add(object, value, order) \
     SEAM_VALUE(object, model_add(MODEL_HERE, (void *)(object), (uint64_t)(value), order))
 #define wfi_fetch_sub(object, value, order) wfi_fetch_add(object, 0 - (uint64_t)(value), order)
-#define wfi_cas(object, expected, desired, success, failure)                                  \
-    model_cas(MODEL_HERE, (void *)(object), (void *)(expected), (uint64_t)(desired), success, \
-              failure)
+#define wfi_cas(object, expected, desired, success, failure)                                 \
+    seam_cas(MODEL_HERE, (void *)(object), (void *)(expected), (uint64_t)(desired), success, \
+             failure)
+
+/* A scenario may watch the swaps that succeed. That orders nothing, as a load would. */
+static void (*seam_watcher)(const void *object, uint64_t value);
+
+static inline __attribute__((always_inline)) bool seam_cas(model_site site, void *object,
+                                                           void *expected, uint64_t desired,
+                                                           model_order success, model_order failure)
+{
+    const bool swapped = model_cas(site, object, expected, desired, success, failure);
+    if (swapped && seam_watcher)
+        seam_watcher(object, desired);
+    return swapped;
+}
 
 #define WFI_VIRTUAL_PLATFORM
 
@@ -55,15 +75,23 @@ static inline void wfi_nap(uint64_t ns)
     model_between_calls();
 }
 
-static inline void wfi_sleep_on(const void *word, uint32_t value, uint64_t ns, bool is_shared)
+static uint64_t seam_wake_ups;
+
+/* A futex that never times out, so a lost wake-up is an endless execution. The kernel compares with
+ * the word's last value, which adding nothing reads without ordering anything. */
+static inline void wfi_sleep_on(void *word, uint32_t value, uint64_t ns, bool is_shared)
 {
-    (void)word, (void)value, (void)is_shared;
-    wfi_nap(ns);
+    (void)is_shared;
+    if (model_add(MODEL_HERE, word, 0, MODEL_RELAXED) != value)
+        return;
+    for (const uint64_t before = seam_wake_ups; seam_wake_ups == before;)
+        wfi_nap(ns);
 }
 
 static inline void wfi_wake_all(const void *word, bool is_shared)
 {
     (void)word, (void)is_shared;
+    seam_wake_ups++;
 }
 
 static inline void wfi_pause(void)
