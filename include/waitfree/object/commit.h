@@ -206,10 +206,22 @@ static inline void wfi_answer_agenda(const wfi_draft *draft, wfi_call *call,
         wfi_fetch_add(&object->core->helped, agenda->calls - (own ? 1U : 0U), WFI_RELAXED);
 }
 
-static inline bool wfi_decide(wfi_draft *draft, wfi_call *call)
+/* Whether it can run whatever request another caller may have made. */
+static inline bool wfi_can_serve_anyone(const wfi_draft *draft)
+{
+    const wf_type *const type = &draft->object->type;
+    return draft->may_allocate || draft->mode != WF_TRY ||
+           wfi_reserved_scratch(type, type->request_limit) <=
+               wfi_max(draft->copy->scratch_size, WFI_LOCAL_BYTES);
+}
+
+/* To decide for others and then be unable to serve them would end in a veto, and a run of such
+ * callers could starve them. */
+static inline bool wfi_decide(wfi_draft *draft, wfi_call *call, const wfi_agenda *agenda)
 {
     const uint64_t decision = wfi_head_decided(draft->base, draft->copy->name);
-    if (!wfi_head_replace(draft->object, draft->base, decision))
+    if ((agenda->calls != 1 && !wfi_can_serve_anyone(draft)) ||
+        !wfi_head_replace(draft->object, draft->base, decision))
         return false;
     draft->base = call->decision = decision;
     return true;
@@ -235,8 +247,8 @@ static inline WFI_INLINE wf_status wfi_attempt(wfi_draft *draft, wfi_call *call,
 
     wfi_put(&agenda.words[WFI_RECORD_CALLS], agenda.calls);
     const bool decides = draft->object->standbys != 0 && !is_direct && !(draft->base & WFI_DECIDED);
-    if ((decides && !wfi_decide(draft, call)) || !wfi_serve(draft, call, &agenda, is_direct) ||
-        !wfi_publish(draft, &agenda, WFI_RECORDED))
+    if ((decides && !wfi_decide(draft, call, &agenda)) ||
+        !wfi_serve(draft, call, &agenda, is_direct) || !wfi_publish(draft, &agenda, WFI_RECORDED))
         return WF_BUSY;
     call->decision = 0;
     if (agenda.calls != 0)
