@@ -39,13 +39,17 @@
 #ifdef __GNUC__
 #define WFI_INLINE __attribute__((always_inline))
 #define WFI_COLD __attribute__((cold))
+#define WFI_OUT_OF_LINE __attribute__((noinline, unused))
 #define WFI_UNUSED __attribute__((unused))
+#define WFI_IS_CONSTANT(value) __builtin_constant_p(value)
 #define WFI_LIKELY(condition) __builtin_expect(!!(condition), 1)
 #define WFI_UNLIKELY(condition) __builtin_expect(!!(condition), 0)
 #else
 #define WFI_INLINE
 #define WFI_COLD
+#define WFI_OUT_OF_LINE inline
 #define WFI_UNUSED
+#define WFI_IS_CONSTANT(value) 0
 #define WFI_LIKELY(condition) (condition)
 #define WFI_UNLIKELY(condition) (condition)
 #endif

@@ -47,8 +47,7 @@ static inline bool wfi_call_sit(wf_object *object, wfi_call *call)
     wfi_word *words = wfi_seat_words(call->seat);
     for (size_t i = 0; i != call->sizes.count; i++) {
         const wfi_entry entry = wfi_entry_of(object, &call->requests[i]);
-        wfi_put(&words[0], wfi_entry_first_word(entry));
-        wfi_put(&words[1], entry.function);
+        wfi_header_put(words, entry);
         wfi_put_bytes(&words[WFI_ENTRY_HEADER], call->requests[i].op, entry.op_size);
         words += wfi_entry_words(&object->type, entry);
     }

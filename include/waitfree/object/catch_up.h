@@ -9,19 +9,29 @@
 #include "draft.h"
 #include "patience.h"
 
+static inline bool wfi_words_equal(const wfi_word *words, const unsigned char *bytes, size_t count)
+{
+    bool same = true;
+    for (size_t i = 0; same && i != count; i++) {
+        const uint64_t word = wfi_get(&words[i]);
+        same = memcmp(&word, bytes + i * WFI_WORD, WFI_WORD) == 0;
+    }
+    return same;
+}
+
 /* Whether the next entry that the draft has applied already is the one in `scratch`. */
-static inline bool wfi_foresaw(const wfi_draft *draft, const unsigned char *scratch, size_t words)
+static inline bool wfi_foresaw(const wfi_draft *draft, wfi_entry entry,
+                               const unsigned char *scratch)
 {
     const wfi_word *const record = wfi_record_words(wfi_copy_record(draft->copy));
     const uint64_t entries = wfi_get(&record[WFI_RECORD_ENTRIES]);
     const wfi_word *const own =
         record + entries + wfi_get(&record[WFI_RECORD_LENGTH]) - draft->ahead;
-    bool same = words <= draft->ahead;
-    for (size_t i = 0; same && i != words; i++) {
-        const uint64_t word = wfi_get(&own[i]);
-        same = memcmp(&word, scratch + i * WFI_WORD, WFI_WORD) == 0;
-    }
-    return same;
+    const size_t result_at = WFI_ENTRY_HEADER + wfi_entry_op_words(entry);
+    return wfi_get(&own[0]) == wfi_entry_first_word(entry) && wfi_get(&own[1]) == entry.function &&
+           wfi_words_equal(own + WFI_ENTRY_HEADER, scratch, wfi_entry_op_words(entry)) &&
+           wfi_words_equal(own + result_at, scratch + wfi_entry_result_offset(entry),
+                           wfi_entry_words(&draft->object->type, entry) - result_at);
 }
 
 /* Takes in the entry that history has at `position`, and returns its words. */
@@ -29,13 +39,13 @@ static inline WFI_INLINE size_t wfi_absorb(wfi_draft *draft, uint64_t position, 
                                            unsigned char *scratch)
 {
     const size_t words = wfi_entry_words(&draft->object->type, entry);
-    wfi_draft_journal(draft, position, scratch, words);
+    wfi_draft_journal(draft, position, entry, scratch);
     if (WFI_UNLIKELY(position != draft->position))
         return words;
     if (WFI_LIKELY(draft->ahead == 0)) {
         draft->spoilt = !wfi_entry_replay(draft->object, draft->copy->state, entry, scratch);
     } else {
-        draft->spoilt = !wfi_foresaw(draft, scratch, words);
+        draft->spoilt = !wfi_foresaw(draft, entry, scratch);
         draft->ahead -= wfi_min(words, draft->ahead);
     }
     draft->position += words;
@@ -50,14 +60,11 @@ static inline void wfi_replay_journal(wfi_draft *draft, wfi_journal *journal, ui
         return;
     /* Bounded: the goal is fixed, and at most a ring's length away. */
     while (draft->position < goal && !draft->spoilt) {
-        uint64_t header[WFI_ENTRY_HEADER];
-        if (!wfi_journal_read(object, journal, draft->position, (unsigned char *)header,
-                              WFI_ENTRY_HEADER))
+        wfi_entry entry;
+        if (!wfi_journal_header(object, journal, draft->position, &entry))
             return;
-        const wfi_entry entry = wfi_entry_from(header[0], header[1]);
         unsigned char *const scratch = wfi_draft_scratch(draft, entry);
-        if (!scratch || !wfi_journal_read(object, journal, draft->position, scratch,
-                                          wfi_entry_words(&object->type, entry)))
+        if (!scratch || !wfi_journal_body(object, journal, draft->position, entry, scratch))
             return;
         (void)wfi_absorb(draft, draft->position, entry, scratch);
     }
@@ -114,28 +121,23 @@ static inline WFI_INLINE bool wfi_read_last_commit(wfi_draft *draft, wfi_last_co
 /* Entries that the state has already go only to the journal. It stops if the head changes. */
 static inline WFI_INLINE void wfi_replay_last_commit(wfi_draft *draft, const wfi_last_commit *last)
 {
-    const wf_type *const type = &draft->object->type;
-    if (draft->base & WFI_LONE) {
-        const wfi_entry entry = wfi_entry_of_type(type);
-        wfi_entry_begin(draft->local, entry);
-        wfi_lone_get(type, last->words, draft->local + WFI_ENTRY_HEADER * WFI_WORD,
-                     draft->local + wfi_entry_result_offset(entry));
-        if (wfi_draft_is_fresh(draft))
-            (void)wfi_absorb(draft, last->begin, entry, draft->local);
-    } else {
-        for (uint64_t position = last->begin; position != last->end && !draft->spoilt;) {
-            const wfi_word *const words = last->words + (position - last->begin);
-            const uint64_t first = wfi_get(&words[0]);
-            const wfi_entry entry = wfi_entry_from(first, wfi_get(&words[1]));
-            unsigned char *const scratch =
-                wfi_draft_is_fresh(draft) ? wfi_draft_scratch(draft, entry) : NULL;
-            if (!scratch)
-                break;
-            wfi_get_bytes(scratch, words, wfi_entry_words(type, entry) * WFI_WORD);
-            if (!wfi_draft_is_fresh(draft))
-                break;
-            position += wfi_absorb(draft, position, entry, scratch);
-        }
+    const wf_object *const object = draft->object;
+    const wf_type *const type = &object->type;
+    const uint64_t base = draft->base;
+    const wfi_word *words = last->words;
+    for (uint64_t position = last->begin; position != last->end && !draft->spoilt;) {
+        const wfi_entry entry = base & WFI_LONE ? wfi_entry_of_type(type) : wfi_header_get(words);
+        unsigned char *const scratch =
+            wfi_head(object) == base ? wfi_draft_scratch(draft, entry) : NULL;
+        if (WFI_UNLIKELY(!scratch))
+            break;
+        wfi_body_get(type, entry, base & WFI_LONE ? words : words + WFI_ENTRY_HEADER, scratch,
+                     scratch + wfi_entry_result_offset(entry));
+        if (WFI_UNLIKELY(wfi_head(object) != base))
+            break;
+        const size_t length = wfi_absorb(draft, position, entry, scratch);
+        position += length;
+        words += base & WFI_LONE ? 0 : length;
     }
     wfi_pen_confirm(&draft->pen);
 }

@@ -26,34 +26,36 @@ typedef struct wfi_minutes {
     size_t done;
 } wfi_minutes;
 
-static inline WFI_INLINE wf_status wfi_run(wfi_draft *draft, wfi_entry entry,
-                                           unsigned char *scratch, size_t *result_size)
+static inline WFI_INLINE bool wfi_run(wfi_draft *draft, wfi_entry entry, unsigned char *scratch,
+                                      size_t *result_size)
 {
-    const size_t words = wfi_entry_words(&draft->object->type, entry);
-    if (wfi_entry_has_result(&draft->object->type, entry) && entry.room != 0)
-        memset(scratch + words * WFI_WORD - WFI_MAX_ALIGN, 0, WFI_MAX_ALIGN);
-    const wf_status status = wfi_entry_run(draft->object, draft->copy->state, entry, scratch,
-                                           result_size, draft->catcher);
-    draft->spoilt = status == WFI_SPOILED;
-    if (WFI_LIKELY(status == WF_OK)) {
-        wfi_draft_journal(draft, draft->position + draft->ahead, scratch, words);
-        draft->ahead += words;
+    const wf_object *const object = draft->object;
+    if (wfi_entry_has_result(&object->type, entry))
+        wfi_blank_padding(scratch + wfi_entry_result_offset(entry), entry.room);
+    const wf_status status =
+        wfi_entry_run(object, draft->copy->state, entry, scratch, result_size, draft->catcher);
+    if (WFI_UNLIKELY(status != WF_OK)) {
+        draft->spoilt = status == WFI_SPOILED;
+        return false;
     }
-    return status;
+    wfi_draft_journal(draft, draft->position + draft->ahead, entry, scratch);
+    draft->ahead += wfi_entry_words(&object->type, entry);
+    return true;
 }
 
 /* Applies the entry in `scratch`, if there was memory for that, and records it. */
 static inline WFI_INLINE bool wfi_perform(wfi_draft *draft, wfi_minutes *minutes, wfi_entry entry,
                                           unsigned char *scratch)
 {
-    const size_t at = (size_t)draft->ahead;
+    wfi_word *const to = minutes->entries + draft->ahead;
     size_t size = 0;
-    if (WFI_UNLIKELY(!scratch || wfi_run(draft, entry, scratch, &size) != WF_OK))
+    if (WFI_UNLIKELY(!scratch || !wfi_run(draft, entry, scratch, &size)))
         return false;
-    wfi_put_bytes(minutes->entries + at, scratch, ((size_t)draft->ahead - at) * WFI_WORD);
+    const unsigned char *const result = scratch + wfi_entry_result_offset(entry);
+    wfi_header_put(to, entry);
+    wfi_body_put(&draft->object->type, entry, to + WFI_ENTRY_HEADER, scratch, result);
     minutes->answer_words +=
-        wfi_answer_put(minutes->answer + minutes->answer_words,
-                       scratch + wfi_entry_result_offset(entry), size, entry.room);
+        wfi_answer_put(minutes->answer + minutes->answer_words, result, size, entry.room);
     minutes->done++;
     return true;
 }
@@ -67,14 +69,12 @@ static inline WFI_INLINE void wfi_serve_own(wfi_draft *draft, wfi_call *call, wf
                                             wfi_word *entries)
 {
     wfi_minutes minutes = {entries, answer, 1, 0};
-    for (size_t i = 0; i != call->sizes.count; i++) {
-        const wfi_entry entry = wfi_entry_of(draft->object, &call->requests[i]);
+    const wf_request *const end = call->requests + call->sizes.count;
+    for (const wf_request *request = call->requests; request != end; request++) {
+        const wfi_entry entry = wfi_entry_of(draft->object, request);
         unsigned char *const scratch = wfi_draft_scratch(draft, entry);
-        if (WFI_LIKELY(scratch)) {
-            wfi_entry_begin(scratch, entry);
-            wfi_move_bytes(scratch + WFI_ENTRY_HEADER * WFI_WORD, call->requests[i].op,
-                           entry.op_size);
-        }
+        if (WFI_LIKELY(scratch))
+            wfi_entry_load_op(scratch, entry, request->op);
         if (!wfi_perform(draft, &minutes, entry, scratch))
             break;
     }
@@ -91,16 +91,12 @@ static inline bool wfi_serve_seat(wfi_draft *draft, wfi_item item, wfi_word *ans
     const wfi_word *words = wfi_seat_words(seat);
     wfi_minutes minutes = {entries, answer, 1, 0};
     for (size_t i = 0; i != item.sizes.count; i++) {
-        const uint64_t first = wfi_get(&words[0]);
-        const wfi_entry entry = wfi_entry_from(first, wfi_get(&words[1]));
+        const wfi_entry entry = wfi_header_get(words);
         if (!wfi_draft_is_fresh(draft))
             return false;
         unsigned char *const scratch = wfi_draft_scratch(draft, entry);
-        if (scratch) {
-            wfi_entry_begin(scratch, entry);
-            wfi_get_bytes(scratch + WFI_ENTRY_HEADER * WFI_WORD, &words[WFI_ENTRY_HEADER],
-                          wfi_words_for(entry.op_size) * WFI_WORD);
-        }
+        if (scratch)
+            wfi_get_words(scratch, &words[WFI_ENTRY_HEADER], wfi_entry_op_words(entry));
         if ((!scratch && !draft->may_allocate) || !wfi_draft_is_fresh(draft)) /* rule 3 */
             return false;
         if (!wfi_perform(draft, &minutes, entry, scratch))
@@ -158,18 +154,17 @@ static inline bool wfi_commit_alone(wfi_draft *draft, wfi_call *call, const wfi_
 {
     const wf_type *const type = &draft->object->type;
     const wfi_entry entry = wfi_entry_of_type(type);
-    unsigned char *const op = draft->local + WFI_ENTRY_HEADER * WFI_WORD;
+
     const unsigned char *const result = draft->local + wfi_entry_result_offset(entry);
     size_t size = 0;
-    wfi_entry_begin(draft->local, entry);
-    wfi_move_bytes(op, call->requests->op, type->op_size);
-    const bool applied = wfi_run(draft, entry, draft->local, &size) == WF_OK;
+    wfi_entry_load_op(draft->local, entry, call->requests->op);
+    const bool applied = wfi_run(draft, entry, draft->local, &size);
     if (WFI_UNLIKELY(draft->spoilt)) {
         call->is_over = true;
         return false;
     }
     if (applied)
-        wfi_lone_put(type, draft->copy->lone, op, result);
+        wfi_body_put(type, entry, draft->copy->lone, draft->local, result);
     if (!wfi_publish(draft, agenda, applied ? WFI_LONE : 0)) {
         draft->spoilt = applied;
         return false;
@@ -177,6 +172,7 @@ static inline bool wfi_commit_alone(wfi_draft *draft, wfi_call *call, const wfi_
     call->is_over = true;
     call->done = applied;
     call->requests->result_size = size;
+    call->requests->status = WF_OK;
     if (applied && call->requests->result)
         wfi_move_bytes(call->requests->result, result, type->result_size);
     return true;

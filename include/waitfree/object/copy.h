@@ -180,7 +180,7 @@ static inline wfi_sizes wfi_sizes_at_most(const wf_type *type, size_t limit)
     const size_t smallest = type->request_limit != 0 ? 0 : type->op_size + type->result_size;
     const size_t count = (size_t)wfi_min(WF_BATCH_LIMIT, smallest ? limit / smallest : SIZE_MAX);
     if (limit != 0) {
-        sizes.entry_words = wfi_max(sizes.entry_words, limit / WFI_WORD + 6 * count);
+        sizes.entry_words = wfi_max(sizes.entry_words, limit / WFI_WORD + 4 * count);
         sizes.answer_words = wfi_max(sizes.answer_words, 1 + limit / WFI_WORD + 2 * count);
     }
     return sizes;

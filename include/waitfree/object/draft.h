@@ -75,7 +75,7 @@ static inline WFI_INLINE bool wfi_draft_is_fresh(const wfi_draft *draft)
 static inline WFI_INLINE unsigned char *wfi_draft_scratch(wfi_draft *draft, wfi_entry entry)
 {
     const size_t size = wfi_entry_scratch(entry);
-    if (size <= WFI_LOCAL_BYTES)
+    if (WFI_LIKELY(size <= WFI_LOCAL_BYTES))
         return draft->local;
     if (size <= draft->copy->scratch_size ||
         (draft->may_allocate && wfi_copy_grow_scratch(draft->object, draft->copy, size)))
@@ -93,10 +93,10 @@ static inline void wfi_draft_open_journal(wfi_draft *draft)
 }
 
 static inline WFI_INLINE void wfi_draft_journal(wfi_draft *draft, uint64_t position,
-                                                const unsigned char *entry, size_t words)
+                                                wfi_entry entry, const unsigned char *scratch)
 {
     if (draft->pen.journal)
-        wfi_pen_write(draft->object, &draft->pen, position, entry, words);
+        wfi_pen_write(draft->object, &draft->pen, position, entry, scratch);
 }
 
 #endif

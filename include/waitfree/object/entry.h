@@ -3,8 +3,8 @@
  *
  *   [ room | op_size ] [ function, or 0 ] [ op ... ] [ result ..., only for `replay` ]
  *
- * The operation and the result are each padded to 16 bytes, so in aligned memory they are aligned.
- * An answer says how one call went:
+ * The operation and the result are each padded with zeros to whole words. To run, they are copied
+ * to *scratch*: plain memory, in which both are aligned. An answer says how one call went:
  *
  *   [ its words | requests done ]   and for each of those   [ result_size ] [ result ... ]
  *
@@ -66,39 +66,79 @@ static inline WFI_INLINE wfi_entry wfi_entry_from(uint64_t first, uint64_t secon
     return entry;
 }
 
+/* Where the result is in scratch. */
 static inline WFI_INLINE size_t wfi_entry_result_offset(wfi_entry entry)
 {
-    return WFI_ENTRY_HEADER * WFI_WORD + wfi_padded(entry.op_size);
+    return wfi_padded(entry.op_size);
 }
 
 static inline WFI_INLINE bool wfi_entry_has_result(const wf_type *type, wfi_entry entry)
 {
-    return type->replay && entry.function == 0;
+    return entry.function == 0 && type->replay;
+}
+
+static inline WFI_INLINE size_t wfi_entry_op_words(wfi_entry entry)
+{
+    return wfi_words_for(entry.op_size);
 }
 
 static inline WFI_INLINE size_t wfi_entry_words(const wf_type *type, wfi_entry entry)
 {
-    const size_t result = wfi_entry_has_result(type, entry) ? wfi_padded(entry.room) : 0;
-    return (wfi_entry_result_offset(entry) + result) / WFI_WORD;
+    const size_t result = wfi_entry_has_result(type, entry) ? wfi_words_for(entry.room) : 0;
+    return WFI_ENTRY_HEADER + wfi_entry_op_words(entry) + result;
 }
 
-/* The memory in which it runs. Callbacks always get a buffer for the result. */
+/* Callbacks always get a buffer for the result. */
 static inline WFI_INLINE size_t wfi_entry_scratch(wfi_entry entry)
 {
-    return wfi_entry_result_offset(entry) + wfi_padded(wfi_max(entry.room, 1));
+    return wfi_entry_result_offset(entry) + wfi_padded(entry.room + 1);
 }
 
-/* Starts an entry in `scratch`, with its padding blank so that equal entries compare equal. */
-static inline WFI_INLINE void wfi_entry_begin(unsigned char *scratch, wfi_entry entry)
+static inline WFI_INLINE void wfi_blank_padding(unsigned char *bytes, size_t size)
 {
-    const uint64_t first = wfi_entry_first_word(entry);
-    memset(scratch + wfi_entry_result_offset(entry) - WFI_MAX_ALIGN, 0, WFI_MAX_ALIGN);
-    memcpy(scratch, &first, WFI_WORD);
-    memcpy(scratch + WFI_WORD, &entry.function, WFI_WORD);
+    if (size % WFI_WORD != 0)
+        memset(bytes + size - size % WFI_WORD, 0, WFI_WORD);
 }
 
-/* Whether the type's operations are small enough for a copy's `lone` words, which hold one entry
- * with neither header nor padding. */
+static inline WFI_INLINE void wfi_entry_load_op(unsigned char *scratch, wfi_entry entry,
+                                                const void *op)
+{
+    wfi_blank_padding(scratch, entry.op_size);
+    wfi_move_bytes(scratch, op, entry.op_size);
+}
+
+static inline WFI_INLINE wfi_entry wfi_header_get(const wfi_word *from)
+{
+    const uint64_t first = wfi_get(&from[0]);
+    return wfi_entry_from(first, wfi_get(&from[1]));
+}
+
+static inline WFI_INLINE void wfi_header_put(wfi_word *to, wfi_entry entry)
+{
+    wfi_put(&to[0], wfi_entry_first_word(entry));
+    wfi_put(&to[1], entry.function);
+}
+
+/* An entry's body is what follows its header. */
+static inline WFI_INLINE void wfi_body_get(const wf_type *type, wfi_entry entry,
+                                           const wfi_word *from, unsigned char *op,
+                                           unsigned char *result)
+{
+    wfi_get_words(op, from, wfi_entry_op_words(entry));
+    if (wfi_entry_has_result(type, entry))
+        wfi_get_words(result, from + wfi_entry_op_words(entry), wfi_words_for(entry.room));
+}
+
+static inline WFI_INLINE void wfi_body_put(const wf_type *type, wfi_entry entry, wfi_word *to,
+                                           const void *op, const void *result)
+{
+    wfi_put_bytes(to, op, entry.op_size);
+    if (wfi_entry_has_result(type, entry))
+        wfi_put_bytes(to + wfi_entry_op_words(entry), result, entry.room);
+}
+
+/* Whether the type's operations are small enough for a copy's `lone` words, which hold one
+ * entry's body. */
 static inline WFI_INLINE bool wfi_may_be_lone(const wf_type *type)
 {
     return type->apply && wfi_entry_scratch(wfi_entry_of_type(type)) <= WFI_LOCAL_BYTES;
@@ -106,24 +146,7 @@ static inline WFI_INLINE bool wfi_may_be_lone(const wf_type *type)
 
 static inline WFI_INLINE size_t wfi_lone_words(const wf_type *type)
 {
-    return wfi_words_for(type->op_size) + (type->replay ? wfi_words_for(type->result_size) : 0);
-}
-
-static inline WFI_INLINE void wfi_lone_put(const wf_type *type, wfi_word *lone, const void *op,
-                                           const void *result)
-{
-    wfi_put_bytes(lone, op, type->op_size);
-    if (type->replay)
-        wfi_put_bytes(lone + wfi_words_for(type->op_size), result, type->result_size);
-}
-
-static inline WFI_INLINE void wfi_lone_get(const wf_type *type, const wfi_word *lone, void *op,
-                                           void *result)
-{
-    wfi_get_bytes(op, lone, wfi_words_for(type->op_size) * WFI_WORD);
-    if (type->replay)
-        wfi_get_bytes(result, lone + wfi_words_for(type->op_size),
-                      wfi_words_for(type->result_size) * WFI_WORD);
+    return wfi_entry_words(type, wfi_entry_of_type(type)) - WFI_ENTRY_HEADER;
 }
 
 /* A function's address, or in a file its place in the list, from 1. 0: it is not in the list,
@@ -160,14 +183,14 @@ static inline WFI_INLINE wf_status wfi_entry_run(const wf_object *object, void *
                                                  wfi_entry entry, unsigned char *scratch,
                                                  size_t *result_size, void *catcher)
 {
-    const unsigned char *const op = scratch + WFI_ENTRY_HEADER * WFI_WORD;
     unsigned char *const result = scratch + wfi_entry_result_offset(entry);
     *result_size = entry.room;
     if (entry.function == 0 && !object->guard)
-        return object->type.apply(state, op, result) ? WF_OK : WF_NO_MEMORY;
+        return object->type.apply(state, scratch, result) ? WF_OK : WF_NO_MEMORY;
     wf_function *const function =
         entry.function != 0 ? wfi_function_named(object, entry.function) : object->guard;
-    wfi_running running = {{function, op, entry.op_size, result, entry.room, 0, WF_OK}, catcher};
+    wfi_running running = {{function, scratch, entry.op_size, result, entry.room, 0, WF_OK},
+                           catcher};
     if (WFI_UNLIKELY(!function(state, &running.request)))
         return running.request.status == WFI_SPOILED ? WFI_SPOILED : WF_NO_MEMORY;
     *result_size = running.request.result_size;
@@ -179,8 +202,7 @@ static inline WFI_INLINE bool wfi_entry_replay(const wf_object *object, void *st
 {
     size_t unused = 0;
     if (wfi_entry_has_result(&object->type, entry))
-        return object->type.replay(state, scratch + WFI_ENTRY_HEADER * WFI_WORD,
-                                   scratch + wfi_entry_result_offset(entry));
+        return object->type.replay(state, scratch, scratch + wfi_entry_result_offset(entry));
     return wfi_entry_run(object, state, entry, scratch, &unused, NULL) == WF_OK;
 }
 
@@ -245,9 +267,11 @@ static inline WFI_INLINE size_t wfi_answer_unpack(const wf_type *type, const wfi
     const size_t done = (uint32_t)wfi_get(answer++);
     for (size_t i = 0; i != done; i++) {
         wf_request *const request = &requests[i];
-        request->result_size = (size_t)wfi_get(answer++);
-        const size_t kept = (size_t)wfi_min(
-            request->result_size, request->function ? request->result_room : type->result_size);
+        const size_t size = (size_t)wfi_get(answer++);
+        request->result_size = size;
+        request->status = WF_OK;
+        const size_t kept =
+            (size_t)wfi_min(size, request->function ? request->result_room : type->result_size);
         if (request->result)
             wfi_get_bytes(request->result, answer, kept);
         answer += wfi_words_for(kept);

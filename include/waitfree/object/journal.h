@@ -48,23 +48,43 @@ static inline wfi_pen wfi_pen_take(wfi_journal *journal)
     return pen;
 }
 
+/* `size` is the ring's, and `at` a position. */
+static inline WFI_INLINE void wfi_ring_put(wfi_word *ring, size_t size, size_t at,
+                                           const unsigned char *from, size_t count)
+{
+    for (size_t i = 0; i != count; i++)
+        wfi_put_words(&ring[(at + i) & (size - 1)], from + i * WFI_WORD, 1);
+}
+
+static inline WFI_INLINE void wfi_ring_get(const wfi_word *ring, size_t size, size_t at,
+                                           unsigned char *to, size_t count)
+{
+    for (size_t i = 0; i != count; i++)
+        wfi_get_words(to + i * WFI_WORD, &ring[(at + i) & (size - 1)], 1);
+}
+
 /* Writes an entry, unless the journal has it or it cannot fit. After a gap the journal restarts. */
 static inline void wfi_pen_write(const wf_object *object, wfi_pen *pen, uint64_t position,
-                                 const unsigned char *entry, size_t words)
+                                 wfi_entry entry, const unsigned char *scratch)
 {
     const size_t size = object->journal_words;
+    const size_t words = wfi_entry_words(&object->type, entry);
     wfi_journal *const journal = pen->journal;
     if (position < pen->written || words > size)
         return;
     const uint64_t end = position + words;
     const uint64_t floor = position != pen->written ? position : end - wfi_min(end, size);
+    pen->written = end;
     if (floor > wfi_get(&journal->floor))
         wfi_put(&journal->floor, floor);
-    const size_t at = (size_t)position & (size - 1);
-    const size_t before_wrap = (size_t)wfi_min(words, size - at) * WFI_WORD;
-    wfi_put_bytes(wfi_journal_ring(journal) + at, entry, before_wrap);
-    wfi_put_bytes(wfi_journal_ring(journal), entry + before_wrap, words * WFI_WORD - before_wrap);
-    pen->written = end;
+    wfi_word *const ring = wfi_journal_ring(journal);
+    const size_t op_at = (size_t)position + WFI_ENTRY_HEADER;
+    const size_t result_at = op_at + wfi_entry_op_words(entry);
+    wfi_put(&ring[(op_at - 2) & (size - 1)], wfi_entry_first_word(entry));
+    wfi_put(&ring[(op_at - 1) & (size - 1)], entry.function);
+    wfi_ring_put(ring, size, op_at, scratch, result_at - op_at);
+    wfi_ring_put(ring, size, result_at, scratch + wfi_entry_result_offset(entry),
+                 (size_t)end - result_at);
 }
 
 /* Everything written so far is history. */
@@ -74,15 +94,28 @@ static inline void wfi_pen_confirm(const wfi_pen *pen)
         wfi_put(&pen->journal->end, pen->written);
 }
 
-/* `position` is below an `end` that was read before. False if the words were overwritten. */
-static inline bool wfi_journal_read(const wf_object *object, wfi_journal *journal,
-                                    uint64_t position, unsigned char *to, size_t words)
+/* In these two, `position` is below an `end` that was read before. They return false if the words
+ * were overwritten. */
+static inline WFI_INLINE bool wfi_journal_header(const wf_object *object, wfi_journal *journal,
+                                                 uint64_t position, wfi_entry *entry)
 {
-    const size_t size = object->journal_words;
-    const size_t at = (size_t)position & (size - 1);
-    const size_t before_wrap = (size_t)wfi_min(words, size - at) * WFI_WORD;
-    wfi_get_bytes(to, wfi_journal_ring(journal) + at, before_wrap);
-    wfi_get_bytes(to + before_wrap, wfi_journal_ring(journal), words * WFI_WORD - before_wrap);
+    const size_t mask = object->journal_words - 1;
+    const uint64_t first = wfi_get(&wfi_journal_ring(journal)[(size_t)position & mask]);
+    *entry =
+        wfi_entry_from(first, wfi_get(&wfi_journal_ring(journal)[(size_t)(position + 1) & mask]));
+    return wfi_get(&journal->floor) <= position;
+}
+
+static inline WFI_INLINE bool wfi_journal_body(const wf_object *object, wfi_journal *journal,
+                                               uint64_t position, wfi_entry entry,
+                                               unsigned char *scratch)
+{
+    const wfi_word *const ring = wfi_journal_ring(journal);
+    const size_t op_at = (size_t)position + WFI_ENTRY_HEADER;
+    wfi_ring_get(ring, object->journal_words, op_at, scratch, wfi_entry_op_words(entry));
+    if (wfi_entry_has_result(&object->type, entry))
+        wfi_ring_get(ring, object->journal_words, op_at + wfi_entry_op_words(entry),
+                     scratch + wfi_entry_result_offset(entry), wfi_words_for(entry.room));
     return wfi_get(&journal->floor) <= position;
 }
 

@@ -88,11 +88,11 @@ static inline bool wfi_carry_answer(const wf_object *object, uint64_t head, cons
         return false;
     for (size_t done = 0; done < words; done += WFI_CARRIED_WORDS) {
         unsigned char carried[WFI_CARRIED_WORDS * WFI_WORD];
-        const size_t bytes = (size_t)wfi_min(words - done, WFI_CARRIED_WORDS) * WFI_WORD;
-        wfi_get_bytes(carried, answer + done, bytes);
+        const size_t count = (size_t)wfi_min(words - done, WFI_CARRIED_WORDS);
+        wfi_get_words(carried, answer + done, count);
         if (!wfi_head_is(object, head))
             return false;
-        wfi_put_bytes(wfi_seat_words(seat) + done, carried, bytes);
+        wfi_put_words(wfi_seat_words(seat) + done, carried, count);
     }
     return true;
 }

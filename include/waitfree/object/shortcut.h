@@ -11,6 +11,7 @@ typedef struct wfi_shortcut {
     wfi_copy *spare;
     uint64_t head;
     uint64_t position;
+    size_t words; /* of an entry */
 } wfi_shortcut;
 
 /* Gives the spare back unchanged since wfi_shortcut_begin, after an `apply` that failed. */
@@ -33,7 +34,9 @@ static inline WFI_INLINE bool wfi_shortcut_begin(wf_object *object, const wf_typ
                                                  wfi_shortcut *run)
 {
     const uint64_t head = wfi_head(object);
-    if (WFI_UNLIKELY(!wfi_may_be_lone(type) || (head & WFI_FLAGS) != WFI_LONE))
+    /* The flag implies the first test, which is for a compiler that knows the type. */
+    if (WFI_UNLIKELY((WFI_IS_CONSTANT(wfi_may_be_lone(type)) && !wfi_may_be_lone(type)) ||
+                     (head & WFI_FLAGS) != WFI_LONE))
         return false;
     wfi_copy *const spare = wfi_copy_named(object, wfi_head_spare(head));
     const wfi_copy *const current = wfi_current(object, head);
@@ -45,17 +48,19 @@ static inline WFI_INLINE bool wfi_shortcut_begin(wf_object *object, const wf_typ
     /* Only with the spare ours can this head not come back, so it is checked on both sides. */
     const bool was_fresh = wfi_head(object) == head;
     const uint64_t position = wfi_get(current->position);
-    wfi_lone_get(type, current->lone, op, result);
-    if (WFI_UNLIKELY(
-            !was_fresh || wfi_head(object) != head ||
-            wfi_get(spare->position) + wfi_entry_words(type, wfi_entry_of_type(type)) != position ||
-            !wfi_all_served(object, wfi_announced(object)) || wfi_is_marked(object, spare))) {
+    const size_t words = wfi_entry_words(type, wfi_entry_of_type(type));
+    wfi_body_get(type, wfi_entry_of_type(type), current->lone, op, result);
+    if (WFI_UNLIKELY(!was_fresh || wfi_head(object) != head ||
+                     wfi_get(spare->position) + words != position ||
+                     !wfi_all_served(object, wfi_announced(object)) ||
+                     wfi_is_marked(object, spare))) {
         wfi_copy_unlock(spare, WFI_FREE);
         return false;
     }
     run->spare = spare;
     run->head = head;
     run->position = position;
+    run->words = words;
     if (WFI_LIKELY(type->replay ? type->replay(spare->state, op, result)
                                 : type->apply(spare->state, op, result)))
         return true;
@@ -70,8 +75,8 @@ static inline WFI_INLINE bool wfi_shortcut_commit(wf_object *object, const wf_ty
                                                   const void *result, wf_mode mode)
 {
     const uint64_t next = wfi_head_committed(run.head, wfi_head_spare(run.head), WFI_LONE);
-    wfi_lone_put(type, run.spare->lone, op, result);
-    wfi_put(run.spare->position, run.position + wfi_entry_words(type, wfi_entry_of_type(type)));
+    wfi_body_put(type, wfi_entry_of_type(type), run.spare->lone, op, result);
+    wfi_put(run.spare->position, run.position + run.words);
     if (WFI_UNLIKELY(!wfi_head_replace(object, run.head, next))) {
         wfi_shortcut_spoil(run);
         return false;
@@ -90,18 +95,42 @@ static inline WFI_INLINE wf_status wfi_shortcut_apply(wf_object *object, const w
         return WF_BUSY;
     WFI_ALIGNAS(16) unsigned char aligned_op[WFI_LOCAL_BYTES];
     WFI_ALIGNAS(16) unsigned char output[WFI_LOCAL_BYTES];
-    wfi_move_bytes(aligned_op, op, type->op_size);
-    if (WFI_UNLIKELY(!type->apply(run.spare->state, aligned_op, output))) {
+    /* A known `apply` is inlined, and the copy vanishes. */
+    if (WFI_IS_CONSTANT(type->result_size) || !op || (uintptr_t)op % WFI_MAX_ALIGN != 0) {
+        wfi_move_bytes(aligned_op, op, type->op_size);
+        op = aligned_op;
+    }
+    if (WFI_UNLIKELY(!type->apply(run.spare->state, op, output))) {
         if (object->guard) /* it may have thrown halfway */
             run.position |= WFI_SPOILT;
         wfi_shortcut_leave(run);
         return WF_NO_MEMORY;
     }
-    if (WFI_UNLIKELY(!wfi_shortcut_commit(object, type, run, aligned_op, output, mode)))
+    if (WFI_UNLIKELY(!wfi_shortcut_commit(object, type, run, op, output, mode)))
         return WF_BUSY;
     if (result)
         wfi_move_bytes(result, output, type->result_size);
     return WF_OK;
+}
+
+/* For a type known only at run time, whose operations have the constant size `op_size`. */
+static inline WFI_INLINE wf_status wfi_shortcut_sized(wf_object *object, size_t op_size,
+                                                      const void *op, void *result, wf_mode mode)
+{
+    const wf_type type = {0,    0,    op_size, object->type.result_size, object->type.apply, NULL,
+                          NULL, NULL, 0};
+    return wfi_shortcut_apply(object, &type, op, result, mode);
+}
+
+/* Operations of one or two words get code of their own, which saves a fifth of the instructions. */
+static inline wf_status wfi_shortcut_generic(wf_object *object, const void *op, void *result,
+                                             wf_mode mode)
+{
+    if (!object->type.replay && object->type.op_size == WFI_WORD)
+        return wfi_shortcut_sized(object, WFI_WORD, op, result, mode);
+    if (!object->type.replay && object->type.op_size == 2 * WFI_WORD)
+        return wfi_shortcut_sized(object, 2 * WFI_WORD, op, result, mode);
+    return wfi_shortcut_apply(object, &object->type, op, result, mode);
 }
 
 #endif

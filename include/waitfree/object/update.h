@@ -95,7 +95,8 @@ static inline wf_status wfi_call_through(wf_object *object, wfi_call *call)
     return call->done == call->sizes.count ? WF_OK : WF_NO_MEMORY;
 }
 
-static inline WFI_COLD wf_status wfi_update_slowly(wf_object *object, const void *op, void *result,
+/* Not cold, which would have it compiled for size: with standbys every call comes here. */
+static WFI_OUT_OF_LINE wf_status wfi_update_slowly(wf_object *object, const void *op, void *result,
                                                    wf_mode mode)
 {
     wf_request request = {NULL, op, 0, result, 0, 0, WF_OK};
@@ -103,25 +104,26 @@ static inline WFI_COLD wf_status wfi_update_slowly(wf_object *object, const void
     return wfi_call_through(object, &call);
 }
 
-/* `type` equals the object's; NULL means to read it from there. */
-static inline WFI_INLINE wf_status wfi_update(wf_object *object, const wf_type *type,
+/* `known` equals the object's type; NULL means to read that from there. */
+static inline WFI_INLINE wf_status wfi_update(wf_object *object, const wf_type *known,
                                               const void *op, void *result, wf_mode mode)
 {
     if (WFI_UNLIKELY(!object))
         return WF_INVALID;
-    if (!type)
-        type = &object->type;
+    const wf_type *const type = known ? known : &object->type;
     if (WFI_UNLIKELY(!type->apply || (!op && type->op_size != 0)))
         return WF_INVALID;
-    const wf_status status = wfi_shortcut_apply(object, type, op, result, mode);
+    const wf_status status = known ? wfi_shortcut_apply(object, known, op, result, mode)
+                                   : wfi_shortcut_generic(object, op, result, mode);
     return WFI_LIKELY(status != WF_BUSY) ? status : wfi_update_slowly(object, op, result, mode);
 }
 
 /* Adds up a batch. False if anything in it is bad, or it is past a limit. */
 static inline bool wfi_measure(const wf_object *object, const wf_request *requests, size_t count,
-                               wfi_sizes *sizes)
+                               wfi_sizes *total)
 {
     const wf_type *const type = &object->type;
+    wfi_sizes sizes = wfi_sizes_of_nothing();
     size_t left = object->sharing ? object->sharing->call_limit : 2 * WFI_SIZE_LIMIT;
     if (type->request_limit != 0)
         left = type->request_limit;
@@ -134,8 +136,9 @@ static inline bool wfi_measure(const wf_object *object, const wf_request *reques
                          entry.op_size + entry.room > left))
             return false;
         left -= entry.op_size + entry.room;
-        wfi_sizes_add(sizes, type, entry);
+        wfi_sizes_add(&sizes, type, entry);
     }
+    *total = sizes;
     return true;
 }
 
@@ -149,10 +152,9 @@ static inline wf_status wfi_submit(wf_object *object, wf_request *requests, size
     if (WFI_LIKELY(object && (mode == WF_PATIENT || mode == WF_NOW || mode == WF_TRY) &&
                    wfi_measure(object, requests, count, &call.sizes)))
         status = count != 0 ? wfi_call_through(object, &call) : WF_OK;
-    for (size_t i = 0; i != count; i++) {
-        requests[i].status = i < call.done ? WF_OK : status;
-        if (i >= call.done)
-            requests[i].result_size = 0;
+    for (size_t i = call.done; i != count; i++) {
+        requests[i].status = status;
+        requests[i].result_size = 0;
     }
     return status;
 }

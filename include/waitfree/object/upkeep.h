@@ -156,7 +156,7 @@ static inline void wfi_go_home(wf_object *object)
     }
 }
 
-static inline WFI_COLD void wfi_upkeep(wf_object *object, uint32_t turn, wf_mode mode)
+static WFI_OUT_OF_LINE void wfi_upkeep(wf_object *object, uint32_t turn, wf_mode mode)
 {
     if (turn % WFI_RARE_PERIOD == 0)
         wfi_slots_sweep(object);

@@ -45,32 +45,65 @@ static inline void wfi_set_hint(wfi_word *word, uint64_t value)
     wfi_store(word, value, WFI_RELAXED);
 }
 
+static inline WFI_INLINE void wfi_put_word(wfi_word *to, const void *from, size_t index)
+{
+    uint64_t word = 0;
+    memcpy(&word, (const unsigned char *)from + index * WFI_WORD, WFI_WORD);
+    wfi_put(&to[index], word);
+}
+
+/* Most operations and results are a word or two, for which a loop would cost more than they do. */
+static inline WFI_INLINE void wfi_put_words(wfi_word *to, const void *from, size_t count)
+{
+    if (count > 0)
+        wfi_put_word(to, from, 0);
+    if (count > 1)
+        wfi_put_word(to, from, 1);
+    for (size_t i = 2; WFI_UNLIKELY(i < count); i++)
+        wfi_put_word(to, from, i);
+}
+
+/* In one store, since a load that spans two would have to wait for them to reach the cache. */
+static inline WFI_INLINE void wfi_get_pair(void *to, const wfi_word *from)
+{
+    const uint64_t first = wfi_get(&from[0]);
+#ifdef __SSE2__
+    const uint64_t pair __attribute__((vector_size(16))) = {first, wfi_get(&from[1])};
+#else
+    const uint64_t pair[2] = {first, wfi_get(&from[1])};
+#endif
+    memcpy(to, &pair, sizeof pair);
+}
+
+static inline WFI_INLINE void wfi_get_words(void *to, const wfi_word *from, size_t count)
+{
+    if (count % 2 != 0) {
+        const uint64_t word = wfi_get(&from[count - 1]);
+        memcpy((unsigned char *)to + (count - 1) * WFI_WORD, &word, WFI_WORD);
+    }
+    for (size_t i = 0; i + 1 < count; i += 2)
+        wfi_get_pair((unsigned char *)to + i * WFI_WORD, &from[i]);
+}
+
 /* The last word is padded with zeros. `from` may be NULL if `size` is 0. */
 static inline WFI_INLINE void wfi_put_bytes(wfi_word *to, const void *from, size_t size)
 {
-    const unsigned char *const bytes = (const unsigned char *)from;
-    uint64_t word = 0;
-    for (size_t i = 0; i != size / WFI_WORD; i++) {
-        memcpy(&word, bytes + i * WFI_WORD, WFI_WORD);
-        wfi_put(&to[i], word);
-    }
+    const size_t whole = size / WFI_WORD;
+    wfi_put_words(to, from, whole);
     if (size % WFI_WORD != 0) {
-        word = 0;
-        memcpy(&word, bytes + size / WFI_WORD * WFI_WORD, size % WFI_WORD);
-        wfi_put(&to[size / WFI_WORD], word);
+        uint64_t word = 0;
+        memcpy(&word, (const unsigned char *)from + whole * WFI_WORD, size % WFI_WORD);
+        wfi_put(&to[whole], word);
     }
 }
 
 static inline WFI_INLINE void wfi_get_bytes(void *to, const wfi_word *from, size_t size)
 {
-    unsigned char *const bytes = (unsigned char *)to;
-    for (size_t i = 0; i != size / WFI_WORD; i++) {
-        const uint64_t word = wfi_get(&from[i]);
-        memcpy(bytes + i * WFI_WORD, &word, WFI_WORD);
-    }
+    const size_t whole = size / WFI_WORD;
+    wfi_get_words(to, from, whole);
     if (size % WFI_WORD != 0) {
-        const uint64_t word = wfi_get(&from[size / WFI_WORD]);
-        memcpy(bytes + size / WFI_WORD * WFI_WORD, &word, size % WFI_WORD);
+        const uint64_t word = wfi_get(&from[whole]);
+        memcpy((unsigned char *)to + whole * WFI_WORD, &word, size % WFI_WORD);
     }
 }
 
@@ -78,7 +111,7 @@ static inline WFI_INLINE void wfi_get_bytes(void *to, const wfi_word *from, size
 static inline WFI_INLINE void wfi_move_bytes(void *to, const void *from, size_t size)
 {
 #ifdef __GNUC__
-    if (!__builtin_constant_p(size)) {
+    if (!WFI_IS_CONSTANT(size)) {
         /* Hides the objects' sizes, or the compiler warns about branches that are never taken. */
         __asm__("" : "+r"(to), "+r"(from));
         if (size == 8) {
@@ -86,7 +119,11 @@ static inline WFI_INLINE void wfi_move_bytes(void *to, const void *from, size_t 
             return;
         }
         if (size == 16) {
-            memcpy(to, from, 16);
+            /* A load wider than the stores that have just made these bytes would wait for them, and
+             * keep this operation's cache misses from overlapping those of the last. */
+            memcpy(to, from, 8);
+            __asm__("" : "+r"(to), "+r"(from));
+            memcpy((unsigned char *)to + 8, (const unsigned char *)from + 8, 8);
             return;
         }
     }
