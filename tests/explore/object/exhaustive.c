@@ -16,6 +16,7 @@ typedef struct variation {
     uint32_t cost;     /* in preemptions given up */
     sim_bounds bounds; /* with the most preemptions that are ever allowed */
     counting counts;
+    bool is_fatal; /* a frozen thread never resumes */
 } variation;
 
 typedef struct performance {
@@ -55,12 +56,21 @@ static void setup(void *context)
     stage_allow_faults();
 }
 
+/* An object may not be destroyed under the view of a dead thread. */
+static bool opens_views(const plot *story)
+{
+    bool opens = false;
+    for (size_t i = 0; i < PLOT_THREADS && story->programs[i]; i++)
+        opens |= strchr(story->programs[i], '(') != NULL;
+    return opens;
+}
+
 static bool search_plots(variation varied)
 {
     bool ok = true;
     for (size_t i = 0; i < plot_count; i++) {
         const uint32_t most = (uint32_t)by_depth(1, plots[i].preemptions);
-        if (most < varied.cost)
+        if (most < varied.cost || (varied.is_fatal && opens_views(&plots[i])))
             continue;
         sim_bounds bounds = varied.bounds;
         if (bounds.preemptions > most - varied.cost)
@@ -68,7 +78,8 @@ static bool search_plots(variation varied)
         char name[96];
         (void)snprintf(name, sizeof name, "%s/%s", varied.name, plots[i].name);
         performance show = {&plots[i], varied.counts};
-        const sim_scenario scenario = staged(name, setup, &show);
+        sim_scenario scenario = staged(name, setup, &show);
+        scenario.check = varied.is_fatal ? stage_bury : stage_check;
         ok &= tally(sim_exhaust(&scenario, bounds));
     }
     return ok;
@@ -76,22 +87,31 @@ static bool search_plots(variation varied)
 
 bool search_schedules(void)
 {
-    return search_plots((variation){"schedules", 0, {.preemptions = 4}, USUAL});
+    return search_plots((variation){"schedules", 0, {.preemptions = 4}, .counts = USUAL});
 }
 
 bool search_freezes(void)
 {
-    return search_plots((variation){"freeze", 1, {.preemptions = 1, .freezes = 1}, USUAL});
+    return search_plots(
+        (variation){"freeze", 1, {.preemptions = 1, .freezes = 1}, .counts = USUAL});
+}
+
+bool search_deaths(void)
+{
+    return search_plots((variation){"death", 1, {.freezes = 1}, .is_fatal = true});
 }
 
 bool search_faults(void)
 {
-    const bool ok = search_plots((variation){"fault", 1, {.preemptions = 2, .faults = 1}, USUAL});
-    return search_plots((variation){"two-faults", 2, {.preemptions = 1, .faults = 2}, USUAL}) && ok;
+    const bool ok =
+        search_plots((variation){"fault", 1, {.preemptions = 2, .faults = 1}, .counts = USUAL});
+    return search_plots(
+               (variation){"two-faults", 2, {.preemptions = 1, .faults = 2}, .counts = USUAL}) &&
+           ok;
 }
 
 bool search_wraps(void)
 {
-    const bool ok = search_plots((variation){"wrap", 1, {.preemptions = 1}, WRAPPING});
-    return search_plots((variation){"still", 1, {.preemptions = 2}, STILL}) && ok;
+    const bool ok = search_plots((variation){"wrap", 1, {.preemptions = 1}, .counts = WRAPPING});
+    return search_plots((variation){"still", 1, {.preemptions = 2}, .counts = STILL}) && ok;
 }

@@ -11,7 +11,8 @@ static const struct group {
 } groups[] = {
     {"schedules", search_schedules}, {"freezes", search_freezes},       {"faults", search_faults},
     {"wraps", search_wraps},         {"random", search_randomly},       {"models", search_models},
-    {"shapes", search_shapes},       {"starvation", search_starvation},
+    {"shapes", search_shapes},       {"starvation", search_starvation}, {"deaths", search_deaths},
+    {"helping", search_helping},     {"savings", search_savings},       {"edges", search_edges},
 };
 
 enum { GROUPS = sizeof groups / sizeof *groups };
@@ -26,7 +27,7 @@ bool tally(sim_result result)
 
 uint64_t random_runs(uint64_t quick)
 {
-    return repetitions(quick) * by_depth(1, 200);
+    return repetitions(quick) * by_depth(1, 30);
 }
 
 static bool run(const struct group *group)

@@ -5,7 +5,7 @@
 
 #include "stage.h"
 
-enum { PLOT_THREADS = 4, PLOT_CUES = 6 };
+enum { PLOT_THREADS = 4, PLOT_CUES = 8 };
 
 /* Moves a thread to its next point in `function`, or of the kind `access`, or both; with neither,
  * until it has finished `calls` of its program. The run fails if it never gets there. */

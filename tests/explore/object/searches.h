@@ -7,13 +7,17 @@
 /* Every plot, exhaustively. */
 bool search_schedules(void);
 bool search_freezes(void);
+bool search_deaths(void);
 bool search_faults(void);
 bool search_wraps(void);
 
 bool search_randomly(void);
 bool search_models(void);
 bool search_shapes(void);
+bool search_edges(void);
 bool search_starvation(void);
+bool search_helping(void);
+bool search_savings(void);
 
 /* An element of an array; searches try them all, or draw one. */
 #define PICK(array) (array)[sim_choose(sizeof(array) / sizeof((array)[0]))]

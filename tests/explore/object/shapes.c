@@ -1,5 +1,5 @@
-/* What the stage's one layout leaves out: operations and results of other sizes on their way
- * through a seat, results that overlap their operation in part, and creation that fails. */
+/* What the stage's layouts leave out: operations and results of other sizes on their way
+ * through a seat, and results that overlap their operation in part. */
 #include "library.h"
 
 #include "../../check/linearize.h"
@@ -80,39 +80,9 @@ static void cleanup_updates(void *context)
     lin_destroy(history);
 }
 
-static bool copy_or_fail(void *to, const void *from)
-{
-    *(uint64_t *)to = *(const uint64_t *)from;
-    return !sim_fault();
-}
-
-/* The scheduler fails a run that leaks. */
-static void create(void *unused)
-{
-    (void)unused;
-    const wf_type type = {sizeof(uint64_t), .op_size = 1, .apply = absorb, .copy = copy_or_fail};
-    const wf_options options = {sim_fallible_allocator(), .reserve_callers = sim_choose(4)};
-    const uint64_t initial = 0;
-    const wf_status status = wf_object_create(&object, &type, &initial, &options);
-    SIM_REQUIRE(status == (object ? WF_OK : WF_NO_MEMORY));
-    SIM_REQUIRE(explored_apply(object, NULL, NULL, WF_PATIENT) == WF_INVALID);
-    wf_object_destroy(object);
-    SIM_REQUIRE(wf_object_create(&object, &type, NULL, &options) == WF_INVALID && !object);
-}
-
-static void setup_creation(void *context)
-{
-    (void)context;
-    tuned = hasty;
-    sim_spawn(create, NULL);
-}
-
 bool search_shapes(void)
 {
     const sim_scenario sizes = {"shapes/sizes", setup_updates, check_updates,
                                 .cleanup = cleanup_updates};
-    const sim_scenario creation = {"shapes/creation", .setup = setup_creation};
-    const bool ok =
-        tally(sim_exhaust(&sizes, (sim_bounds){.preemptions = (uint32_t)by_depth(1, 2)}));
-    return tally(sim_exhaust(&creation, (sim_bounds){.faults = 1})) && ok;
+    return tally(sim_exhaust(&sizes, (sim_bounds){.preemptions = (uint32_t)by_depth(1, 2)}));
 }

@@ -53,6 +53,16 @@ uint32_t stage_copies_made(sim_thread thread)
     return actor_of(thread)->copies_made;
 }
 
+bool stage_has_taken_effect(sim_thread thread)
+{
+    const uint32_t op = actor_of(thread)->first_op;
+    SIM_REQUIRE(op < 64);
+    stage_perform("(");
+    const uint64_t told = stage_views[stage.view_count - 1].seen.told;
+    stage_perform(")");
+    return told >> op & 1;
+}
+
 bool stage_is_napping(sim_thread thread)
 {
     return sim_clock_ns() < actor_of(thread)->nap_ends_ns;
@@ -236,6 +246,18 @@ void stage_check(void *context)
         sim_fail("the history is not linearizable");
     }
     stage.checked = true;
+}
+
+/* tale.c fails the run if a half-written state is destroyed, or any twice. */
+void stage_bury(void *context)
+{
+    (void)context;
+    stage_perform("()");
+    while (stage.view_count != 0)
+        view_close(stage_views[0].owner);
+    wf_object_destroy(stage.object);
+    /* One may have been on its way to or from the allocator. */
+    SIM_REQUIRE(stage.states <= 1);
 }
 
 void stage_cleanup(void *context)

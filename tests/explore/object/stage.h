@@ -55,6 +55,9 @@ size_t stage_progress(sim_thread thread);
 /* How often its latest call has entered `copy`. */
 uint32_t stage_copies_made(sim_thread thread);
 
+/* Whether a view shows its latest update, which must be among the run's first 64. */
+bool stage_has_taken_effect(sim_thread thread);
+
 /* A nap takes no time unless an adversary sees to it. */
 bool stage_is_napping(sim_thread thread);
 
@@ -69,6 +72,9 @@ bool stage_is_at_home(void);
  * finish, and read the state. */
 void stage_check(void *context);
 void stage_cleanup(void *context);
+
+/* Another `check`: frozen threads are dead, and the object is destroyed without them. */
+void stage_bury(void *context);
 
 /* The call that has come closest to its bound on atomic accesses, in any run. */
 typedef struct step_record {

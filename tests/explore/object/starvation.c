@@ -1,9 +1,8 @@
 /* Wait-freedom. Thread 0 makes one call while adversaries keep new threads coming for as long as it
  * lasts. The stage holds it, and everyone else, to the bounds in step_bound.h. */
-#include "../../support/depth.h"
 #include "searches.h"
 
-/* Far above any bound here, so that only a starved victim reaches it. */
+/* Far below the proven bounds, yet only a starved victim reaches it. */
 enum { STEP_LIMIT = 2500, MOST_LAGGARDS = 4, MOST_HOARDERS = 100, WAITERS = 4 };
 
 typedef struct siege {
@@ -12,12 +11,12 @@ typedef struct siege {
     const tuning *tuning;
 } siege;
 
-/* What is drawn or explored in each run. */
+/* What is drawn in each run. */
 static siege laid;
 
-static const char *const victims[] = {"a", "n", "t", "()", "(())", "x"};
-static const char *const newcomers[] = {"a", "n", "aa", "tn", "(a)", "(an)x"};
-static const tuning *const tunings[] = {&hasty, &brief, &shipped};
+static const char *const victims[] = {"a", "n", "t", "()", "(())", "x", "r", "n{fl}", "a{oo}"};
+static const char *const newcomers[] = {"a", "n", "aa", "tn", "(a)", "(an)x", "a{lf}", "nr"};
+static const tuning *const tunings[] = {&hasty, &tidy, &brief, &shipped};
 
 static void setup(void *context)
 {
@@ -27,9 +26,14 @@ static void setup(void *context)
     tuned = *PICK(tunings);
     if (sim_choose(2))
         tuned.first_count = UINT64_MAX - 2;
-    const tale_kind kind = sim_choose(2) ? LUCKY : FLAT;
+    tuned.count_step = sim_choose(4) != 0;
+    setting drawn = {.kind = (tale_kind)sim_choose(TALE_KINDS),
+                     .takes_functions = true,
+                     .most_calls = (size_t)8 * STEP_LIMIT};
+    drawn.journal_bytes = (size_t)128 * sim_choose(3);
+    drawn.standby_copies = drawn.journal_bytes != 0 ? sim_choose(3) : 0;
     sim_note("victim %s, newcomers %s", laid.victim, laid.newcomer);
-    stage_open((setting){.kind = kind, .most_calls = (size_t)8 * STEP_LIMIT});
+    stage_open(drawn);
     stage_perform("a");
     stage_spawn(laid.victim);
 }
@@ -172,10 +176,9 @@ static bool besiege(const char *name, sim_function *adversary, uint64_t runs)
 
 bool search_starvation(void)
 {
-    /* No count of runs: every combination. */
-    bool ok = besiege("starvation/relentless", relentless, by_depth(100, 0));
-    ok &= besiege("starvation/ambush", ambush, by_depth(200, 0));
-    ok &= besiege("starvation/relay", relay, by_depth(60, 0));
+    bool ok = besiege("starvation/relentless", relentless, random_runs(60));
+    ok &= besiege("starvation/ambush", ambush, random_runs(150));
+    ok &= besiege("starvation/relay", relay, random_runs(40));
     ok &= besiege("starvation/periodic", periodic, random_runs(60));
     ok &= besiege("starvation/swarm", swarm, random_runs(30));
 

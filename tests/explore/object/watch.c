@@ -52,6 +52,7 @@ static void *allocate(void *context, size_t size, size_t align)
 {
     (void)context;
     require_heap_allowed();
+    tale_point("allocate");
     if (count_failure(is_faulted(), true))
         return NULL;
     stage.states += align == TALE_ALIGN;
