@@ -170,6 +170,9 @@ route_single_header() {
     cc -std=c11 -Wall -Wextra -Wpedantic -Werror -pthread -Iapp app/queue.c -o queue
     run_queue ./queue
     c++ -std=c++17 -Wall -Wextra -Wpedantic -Werror -fsyntax-only -xc++ - <<<'#include "app/waitfree.h"'
+    "$checkout/tools/amalgamate.py" --shared >app/waitfree.h
+    cc -std=c11 -Wall -Wextra -Wpedantic -Werror -fsyntax-only -xc - \
+        <<<$'#include "app/waitfree.h"\nwf_shared_options options;'
     # No header is left out, or in twice.
     diff <(cd "$checkout/include" && find . -name '*.h' | cut -c3- | sort) \
         <(sed -n 's|^/\* ---- \(.*\) ---- \*/$|\1|p' app/waitfree.h | sort)
