@@ -10,6 +10,9 @@ cpp_programs = [
   ['exceptions', 'exceptions.cpp', []],
   ['typed', 'typed.cpp', []],
 ]
+if host_machine.system() == 'linux'
+  cpp_programs += [['processes', 'processes.cpp', []]]
+endif
 
 # Optimising instrumented C++ takes far longer than it saves.
 cpp_options = get_option('b_sanitize') == 'none' ? [] : ['optimization=0']

@@ -107,7 +107,7 @@ void limits_are_reported()
     CHECK(roomy.submit(WF_NOW, letters, 5001U).status == WF_RESULT_LOST);
     CHECK(object.submit(WF_PATIENT, letters, 200U).status == WF_RESULT_LOST);
 
-    const auto count = [](long &calls, std::string_view) { calls++; };
+    const auto count = [](long &calls, std::string_view) noexcept { calls++; };
     CHECK(object.submit(WF_PATIENT, count, std::string(100, 'x')).status == WF_INVALID);
     CHECK(object.submit(WF_PATIENT, count, std::string(90, 'x')).status == WF_OK);
     CHECK(*object.view() == 3 && object.failure() == WF_OK);
