@@ -114,6 +114,32 @@ static void a_view_is_a_read(void **unused)
     assert_true(VERDICT(lin_counter, DOES(2, OPENS)));
 }
 
+/* A batch adds 1 and then 2, of which `done` take effect, while a view sees `seen`. */
+static bool batch_verdict(size_t done, uint64_t second_result, uint64_t seen)
+{
+    const lin_op ops[] = {{LIN_PUT, 0, 1}, {LIN_PUT, 0, 2}};
+    const void *const results[] = {NULL, &second_result};
+    lin_history *const history = lin_create_for(&lin_counter, 2);
+    const size_t batch = lin_begin_batch(history, ops, 2);
+    lin_end_read(history, lin_begin_read(history), &seen);
+    lin_end_batch(history, batch, done, results);
+    const bool linearizable = lin_is_linearizable(history);
+    lin_destroy(history);
+    return linearizable;
+}
+
+static void a_batch_takes_effect_at_one_instant(void **unused)
+{
+    (void)unused;
+    assert_true(batch_verdict(2, 1, 0));
+    assert_true(batch_verdict(2, 1, 3));
+    assert_false(batch_verdict(2, 1, 1));
+    assert_false(batch_verdict(2, 0, 3));
+    assert_true(batch_verdict(1, 0, 1));
+    assert_false(batch_verdict(1, 1, 3));
+    assert_false(batch_verdict(0, 0, 1));
+}
+
 enum { CALLS = 5 };
 
 typedef struct timed_call {
@@ -182,6 +208,7 @@ int main(void)
         cmocka_unit_test(a_pending_call_takes_effect_at_most_once),
         cmocka_unit_test(the_status_says_whether_a_call_counts),
         cmocka_unit_test(a_view_is_a_read),
+        cmocka_unit_test(a_batch_takes_effect_at_one_instant),
         cmocka_unit_test(it_agrees_with_trying_every_order),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

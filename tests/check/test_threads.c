@@ -1,4 +1,5 @@
-/* Histories recorded from real threads, on every model and both constructions. */
+/* Histories recorded from real threads, on every model and both constructions. Those of wf_object
+ * have requests and batches too, with and without standbys and a journal that wraps. */
 #include <sched.h>
 #include <setjmp.h>
 #include <stdarg.h>
@@ -39,6 +40,45 @@ static wf_status update(const subject *tested, const lin_op *op, uint64_t *resul
     return (way == 1 ? wf_apply_now : wf_apply)(tested->object, op, result);
 }
 
+/* The model of this round, for a function that has only a request to go by. */
+static const lin_model *current_model;
+
+static bool by_function(void *state, wf_request *request)
+{
+    request->result_size = sizeof(uint64_t);
+    return current_model->type.apply(state, request->op, request->result);
+}
+
+/* Only the first operation may follow up the thread's last one, since it may use up its handle. */
+static wf_status submit(const subject *tested, lin_op *op, uint64_t *result)
+{
+    const size_t count = 1 + (size_t)random_below(LIN_LONGEST_BATCH);
+    lin_op ops[LIN_LONGEST_BATCH];
+    uint64_t outputs[LIN_LONGEST_BATCH] = {0};
+    const void *results[LIN_LONGEST_BATCH];
+    wf_request requests[LIN_LONGEST_BATCH];
+    for (size_t i = 0; i < count; i++) {
+        ops[i] = i ? lin_draw(tested->model, random_below(UINT64_MAX), (lin_op){0, 0, 0}, 0) : *op;
+        results[i] = &outputs[i];
+        requests[i] = (wf_request){random_below(2) ? by_function : NULL, &ops[i], sizeof ops[i],
+                                   &outputs[i], .result_room = sizeof outputs[i]};
+    }
+    const size_t call = lin_begin_batch(tested->history, ops, count);
+    const wf_status status = wf_submit(tested->object, requests, count, (wf_mode)random_below(3));
+    lin_end_batch(tested->history, call, status == WF_OK ? count : 0, results);
+    *op = ops[count - 1];
+    *result = outputs[count - 1];
+    return status;
+}
+
+static wf_status update_once(const subject *tested, const lin_op *op, uint64_t *result)
+{
+    const size_t call = lin_begin_update(tested->history, op);
+    const wf_status status = update(tested, op, result);
+    lin_end_update(tested->history, call, status, result);
+    return status;
+}
+
 static void view(const subject *tested)
 {
     const size_t call = lin_begin_read(tested->history);
@@ -58,11 +98,11 @@ static void make_calls(void *context, size_t index)
             view(tested);
             continue;
         }
-        const lin_op op = lin_draw(tested->model, random_below(UINT64_MAX), last, last_result);
+        lin_op op = lin_draw(tested->model, random_below(UINT64_MAX), last, last_result);
         uint64_t result = 0;
-        const size_t call = lin_begin_update(tested->history, &op);
-        const wf_status status = update(tested, &op, &result);
-        lin_end_update(tested->history, call, status, &result);
+        const wf_status status = tested->object && random_below(3) == 0
+                                     ? submit(tested, &op, &result)
+                                     : update_once(tested, &op, &result);
         expect(status == WF_OK || status == WF_BUSY, "no call runs out of memory");
         if (status == WF_OK) {
             last = op;
@@ -91,8 +131,13 @@ static void the_object_is_linearizable(void **unused)
     for (size_t round = 0; round < LIN_MODELS * repetitions(8); round++) {
         const lin_model *const model = lin_models[round % LIN_MODELS];
         subject tested = {.model = model};
-        assert_int_equal(wf_object_create(&tested.object, &model->type, model->initial, NULL),
-                         WF_OK);
+        wf_type type = model->type;
+        type.request_limit = 1024;
+        const size_t variant = round / LIN_MODELS % 4;
+        const wf_options options = {.standby_copies = variant == 3 ? 2 : 0,
+                                    .journal_bytes = variant >= 2 ? 256 : 0};
+        current_model = model;
+        assert_int_equal(wf_object_create(&tested.object, &type, model->initial, &options), WF_OK);
         record_and_check(&tested);
         wf_object_destroy(tested.object);
     }

@@ -254,6 +254,55 @@ static void unsound_scenarios_fail(void **state)
     assert_fails(SCENARIO(choose_only_once), "not deterministic");
 }
 
+static void sleep_until_set(void *unused)
+{
+    (void)unused;
+    while (wfi_load(&word, WFI_RELAXED) == 0)
+        wfi_sleep_on(&word, 0, 1000000000U, false);
+}
+
+static void set_then_wake(void *unused)
+{
+    (void)unused;
+    wfi_store(&word, 1, WFI_RELAXED);
+    wfi_wake_all(&word, false);
+}
+
+static void wake_then_set(void *unused)
+{
+    (void)unused;
+    wfi_wake_all(&word, false);
+    wfi_store(&word, 1, WFI_RELAXED);
+}
+
+static void require_awake(void *unused)
+{
+    (void)unused;
+    SIM_REQUIRE(!sim_is_asleep(0));
+}
+
+static void time_out(void *unused)
+{
+    (void)unused;
+    const uint64_t due_ns = sim_clock_ns() + (sim_is_asleep(0) ? 1000000000U : 0);
+    sim_time_out(0);
+    sim_finish_all();
+    SIM_REQUIRE(sim_all_finished() && sim_clock_ns() == due_ns);
+}
+
+static void the_futex_shows_a_lost_wake_up(void **state)
+{
+    (void)state;
+    sim_scenario sound = SCENARIO(sleep_until_set, set_then_wake);
+    sound.check = require_awake;
+    assert_true(sim_exhaust(&sound, (sim_bounds){.preemptions = 4}).ok);
+    sim_scenario lossy = SCENARIO(sleep_until_set, wake_then_set);
+    lossy.check = time_out;
+    assert_true(sim_exhaust(&lossy, (sim_bounds){.preemptions = 4}).ok);
+    lossy.check = require_awake;
+    assert_fails(lossy, "sim_is_asleep");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -263,6 +312,7 @@ int main(void)
         cmocka_unit_test(the_clock_runs_stands_or_steps_back),
         cmocka_unit_test(frozen_threads_leave_nothing_behind),
         cmocka_unit_test(misuse_of_the_heap_fails_the_run),
+        cmocka_unit_test(the_futex_shows_a_lost_wake_up),
         cmocka_unit_test(unsound_scenarios_fail),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

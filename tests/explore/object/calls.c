@@ -18,8 +18,17 @@ void arrive(void)
     stage.peak_callers = wfi_max(stage.peak_callers, ++stage.callers);
 }
 
+/* Each veto can delay an announced call, so the step bound allows none without a setback. */
+static void require_no_idle_veto(void)
+{
+    const uint64_t head = atomic_load_explicit(&stage.object->core->head, memory_order_relaxed);
+    if ((head & WFI_VETOED) && stage.setbacks == 0 && stage.setting.max_copies == 0)
+        sim_fail("a veto, though nothing has failed");
+}
+
 void depart(void)
 {
+    require_no_idle_veto();
     require_few_copies(stage_live_copies());
     stage.departures++;
     stage.callers--;

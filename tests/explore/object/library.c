@@ -17,6 +17,11 @@ void explored_refresh(wf_object *object)
     wf_object_refresh(object);
 }
 
+wf_status explored_typed(wf_object *object, const void *op, void *result, wf_mode mode)
+{
+    return wfi_update(object, &object->type, op, result, mode);
+}
+
 wf_status explored_guarded(wf_object *object, wf_request *request, wf_mode mode, void *catcher)
 {
     wfi_call call = wfi_call_of(request, wfi_sizes_of_nothing(), mode);

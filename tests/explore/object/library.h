@@ -45,7 +45,10 @@ wf_status explored_apply(wf_object *object, const void *op, void *result, wf_mod
 wf_status explored_submit(wf_object *object, wf_request *requests, size_t count, wf_mode mode);
 void explored_refresh(wf_object *object);
 
-/* What WF_DEFINE does in C++ for an `apply` that may throw. `request` names the object's guard. */
+/* What WF_DEFINE does. */
+wf_status explored_typed(wf_object *object, const void *op, void *result, wf_mode mode);
+
+/* What it does in C++ for an `apply` that may throw. `request` names the object's guard. */
 wf_status explored_guarded(wf_object *object, wf_request *request, wf_mode mode, void *catcher);
 
 #endif

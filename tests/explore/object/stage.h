@@ -11,6 +11,8 @@
  *   x r     wf_object_trim, wf_object_refresh
  *   z y     wf_wait_until there is an update that no finished call has seen; y with a timeout
  *
+ * Every other one of these updates takes the way in that WF_DEFINE does.
+ *
  * After a, n, t or w, braces make the call a wf_submit, with a letter for each request:
  *   o       for the type's `apply`
  *   f l h   for a function: small, large, and larger still

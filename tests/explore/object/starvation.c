@@ -38,12 +38,24 @@ static void setup(void *context)
     stage_spawn(laid.victim);
 }
 
+static void require_unstarved(void)
+{
+    if (sim_steps(0) >= STEP_LIMIT)
+        sim_fail("the victim is starved");
+}
+
+static void send_newcomer(void)
+{
+    require_unstarved();
+    sim_finish(stage_spawn(laid.newcomer));
+}
+
 /* After each of the victim's steps, a new thread runs from start to end. */
 static void relentless(void *context)
 {
     (void)context;
     while (sim_step(0, 1))
-        sim_finish(stage_spawn(laid.newcomer));
+        send_newcomer();
 }
 
 /* Lets the victim get some way each time, so that it does the most work before it loses. */
@@ -52,7 +64,7 @@ static void periodic(void *context)
     (void)context;
     const uint32_t period = 2 + sim_choose(40);
     for (bool going = sim_step(0, 1 + sim_choose(period)); going; going = sim_step(0, period))
-        sim_finish(stage_spawn(laid.newcomer));
+        send_newcomer();
 }
 
 /* Strikes only when the victim is about to commit, or to pin, or to occupy a slot. */
@@ -71,7 +83,7 @@ static void ambush(void *context)
     if (sim_choose(2))
         sim_step_to(stage_spawn("a"), NULL, "apply");
     while (sim_step_to(0, place[0], place[1]))
-        sim_finish(stage_spawn(laid.newcomer));
+        send_newcomer();
 }
 
 /* Whenever the victim looks, a newcomer is in the middle of `apply`: the spare is never free. */
@@ -84,6 +96,7 @@ static void relay(void *context)
         sim_step_to(runner, NULL, "apply");
         going = sim_step(0, stride);
         sim_finish(runner);
+        require_unstarved();
     }
 }
 
@@ -98,7 +111,7 @@ static void swarm(void *context)
         laggards[i] = stage_spawn(PICK(newcomers));
     const uint32_t stride = 1U << sim_choose(5);
     while (sim_step(0, 1 + sim_choose(stride))) {
-        SIM_REQUIRE(sim_steps(0) < STEP_LIMIT);
+        require_unstarved();
         for (uint32_t turns = 1 + sim_choose(3); turns != 0; turns--) {
             sim_thread *const next = &laggards[sim_choose(count)];
             if (!sim_step(*next, 1 + sim_choose(64)))
@@ -168,8 +181,8 @@ static void slow_copy(void *context)
 static bool besiege(const char *name, sim_function *adversary, uint64_t runs)
 {
     sim_scenario scenario = staged(name, setup, NULL);
-    /* A swarm can leave four laggards inside `copy`, and the next then waits for 128 ms. */
-    scenario.step_limit = adversary == swarm ? 100000 : STEP_LIMIT;
+    /* After four callers have stalled inside `copy`, a patient one waits for 128 ms. */
+    scenario.step_limit = 100000;
     scenario.tick_ns = 2000; /* so that WFI_UNKNOWN_COPY_NS passes well within the limit */
     return tally(sim_drive(&scenario, adversary, (sim_bounds){.runs = runs}));
 }

@@ -110,7 +110,9 @@ static wf_status call_library(batch *made, wf_mode mode)
         return explored_guarded(stage.object, first, mode, self());
     if (self()->submits)
         return explored_submit(stage.object, first, made->count, mode);
-    first->status = explored_apply(stage.object, first->op, first->result, mode);
+    const bool is_typed = made->ops->id % 2 != 0;
+    first->status =
+        (is_typed ? explored_typed : explored_apply)(stage.object, first->op, first->result, mode);
     first->result_size = first->status == WF_OK ? first->result_room : 0;
     return first->status;
 }
