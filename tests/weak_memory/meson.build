@@ -22,8 +22,8 @@ weak_memory_scenarios = {
   'paper': ['consensus', 'consensus-log', 'cas-log', 'universal-consensus', 'universal-cas'],
   'arena': ['reuse', 'exhaustion'],
   'object': ['recycle', 'nook', 'announce', 'visitors', 'seated-views', 'sweep', 'growth',
-             'journal', 'trim', 'requests', 'standbys', 'warming', 'try-standbys', 'withdraw',
-             'veto', 'reserve', 'reserve-requests', 'cap', 'sleep'],
+             'journal', 'trim', 'requests', 'outgrow', 'standbys', 'warming', 'try-standbys',
+             'withdraw', 'veto', 'reserve', 'reserve-requests', 'reserve-crowd', 'cap', 'sleep'],
 }
 
 foreach part, scenarios : weak_memory_scenarios

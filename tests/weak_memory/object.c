@@ -35,17 +35,20 @@ static const model_scenario scenarios[] = {
     /* Copies that views have left behind read journals which their writers are wrapping. */
     {SCENARIO("journal", 3, 4000, .prelude = "(n)", .scripts = {"(nn)rn", "nnnn", "(n)rnr"},
               .options = {.journal_bytes = SMALL_JOURNAL}),
-     .reaches = {AT(wfi_journal_read), AT(wfi_copy_add_journal), AT(wfi_mend)}},
+     .reaches = {AT(wfi_journal_body), AT(wfi_copy_add_journal), AT(wfi_mend)}},
     /* Trimming frees records and journals under their readers. */
     {SCENARIO("trim", 4, 4000, .prelude = "(n(n))", .scripts = {"(f)xfx", "nfn", "xxxx", "(n)rn"},
               .type = &boxed_ledger, .has_requests = true,
               .options = {.journal_bytes = 4 * SMALL_JOURNAL}),
-     .reaches = {AT(wfi_others_are_idle), AT(wfi_journal_read), AT(wfi_pool_trim_remains)}},
+     .reaches = {AT(wfi_others_are_idle), AT(wfi_journal_body), AT(wfi_pool_trim_remains)}},
     /* Batches, and requests that outgrow records, seats and the stack. */
     {SCENARIO("requests", 4, 2800, .scripts = {"bfb", "fbn", "(f)t", "()()()"},
               .has_requests = true),
      .reaches = {AT(wfi_serve_own), AT(wfi_serve_seat), AT(wfi_copy_set_scratch),
                  AT(wfi_others_are_idle)}},
+    /* With no view about, records are replaced and freed as soon as their readers seem gone. */
+    {SCENARIO("outgrow", 3, 4000, .scripts = {"ffbb", "nfn", "nfn"}, .has_requests = true),
+     .reaches = {AT(wfi_others_are_idle), AT(wfi_carry_answer)}},
     /* Agendas are decided, and those who lose the race to commit them stay clean. */
     {SCENARIO("standbys", 3, 2800, .scripts = {"nnn", "ata", "(n)nt"}, .type = &boxed_ledger,
               .options = {.standby_copies = 2, .journal_bytes = 2 * SMALL_JOURNAL}),
@@ -73,6 +76,10 @@ static const model_scenario scenarios[] = {
          "reserve-requests", 4, 1200, .scripts = {"bf", "fb", "bt", "nf"}, .has_requests = true,
          .options = {.reserve_callers = 4, .standby_copies = 1, .journal_bytes = SMALL_JOURNAL}),
      .reaches = {AT(wfi_agenda_adopt), AT(wfi_carry_answer)}},
+    /* More callers announce than an agenda has room for. */
+    {SCENARIO("reserve-crowd", 4, 2000, .scripts = {"nnn", "nnn", "nnn", "nnn"},
+              .options = {.reserve_callers = 4}),
+     .reaches = {AT(wfi_carry_answer)}},
     {SCENARIO("cap", 4, 2800, .scripts = {"nn()", "ata", "nnn", "nan"},
               .options = {.max_copies = 2}),
      .reaches = {AT(wfi_wait_for_room), AT(wfi_veto)}},
