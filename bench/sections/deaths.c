@@ -111,7 +111,8 @@ static void measure(const trial *plan, sample *into)
     const double mops = crew_run(&it, &survivor).mops;
     if (!kills)
         end_victim(companion);
-    record(into, "max_ns", (double)latencies.max);
+    /* If no call even began, the survivor was held up throughout. */
+    record(into, "max_ns", (double)(mops > 0 ? latencies.max : plan->duration_ns));
     record(into, "mops", mops);
     if (kills)
         record(into, "half_changed", half_changed_share(&it, plan->smoke ? 10 : LONE_KILLS));
