@@ -100,7 +100,7 @@ static inline wf_status wfi_ask_for_help(wf_object *object, wfi_call *call)
     wf_status status = wfi_await(object, call);
     /* Whoever is in the way may be dead, and would then stay in everyone's way. */
     if (object->sharing && call->mode == WF_PATIENT && status == WF_BUSY)
-        object->sharing->recover(object);
+        call->spoilt_a_copy |= object->sharing->recover(object);
     /* Bounded: each turn ends in a commit or an answer, unless the copies are capped. */
     while (status != WF_NO_MEMORY && wfi_call_is_pending(call)) {
         wfi_copy *copy = NULL;

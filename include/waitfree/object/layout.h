@@ -133,7 +133,8 @@ typedef struct wfi_sharing {
     size_t call_limit; /* in place of a `request_limit` of 0 */
     wf_function *const *functions;
     size_t function_count;
-    void (*recover)(wf_object *object); /* takes back what the dead held; makes system calls */
+    /* Takes back what the dead held, with system calls. Returns whether that included a copy. */
+    bool (*recover)(wf_object *object);
     void (*detach)(wf_object *object);
 } wfi_sharing;
 

@@ -13,13 +13,14 @@
 #define WFI_MOST_FREED 8U
 #define WFI_FREEING_NS 2000000U
 
-/* Takes an idle copy other than the spare. It gives way to callers who wait for help: going from
- * copy to copy, it could be in the way of a search at each. */
+/* Takes an idle copy, but the spare only if it is spoilt. It gives way to callers who wait for
+ * help: going from copy to copy, it could be in the way of a search at each. */
 static inline bool wfi_upkeep_take(wfi_draft *draft, wf_object *object, wfi_copy *copy,
                                    wf_mode mode)
 {
     const uint64_t head = wfi_head(object);
-    if (copy->name == wfi_head_current(head) || copy->name == wfi_head_spare(head) ||
+    if (copy->name == wfi_head_current(head) ||
+        (copy->name == wfi_head_spare(head) && !(wfi_hint(copy->position) & WFI_SPOILT)) ||
         wfi_count_waiting(object) != 0 || !wfi_copy_take(object, copy))
         return false;
     wfi_draft_begin(draft, object, copy, mode);
@@ -91,7 +92,7 @@ static inline void wfi_mend_copies(wf_object *object, uint32_t count)
 static inline void wfi_refresh(wf_object *object)
 {
     if (object->sharing)
-        object->sharing->recover(object);
+        (void)object->sharing->recover(object);
     if (wfi_is_journaled(object, wfi_position_now(object)))
         wfi_mend_copies(object, object->standbys != 0 ? 2 + object->standbys : object->max_copies);
 }

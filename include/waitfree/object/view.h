@@ -114,7 +114,7 @@ static inline wfi_hold wfi_hold_attempt(wf_object *object)
 static inline void wfi_wait_for_room(wf_object *object)
 {
     if (object->sharing)
-        object->sharing->recover(object);
+        (void)object->sharing->recover(object);
     wfi_nap(WFI_SHORTEST_NAP_NS);
 }
 

@@ -74,7 +74,8 @@ static inline wfi_outcome wfi_arrive(wfi_shared *shared, int second, const wfi_h
                            "or when it was copied");
     if (!wfi_body_agrees(&shared->object, header))
         return wfi_refusal("the file is damaged");
-    error = wfi_take_badge(shared, second);
+    /* No owner has this byte, so a lock on it is a stranger's. */
+    error = wfi_bytes_are_locked(shared->file, 0, 1) ? EAGAIN : wfi_take_badge(shared, second);
     if (error == EAGAIN)
         return wfi_outcome_of(WF_BUSY, "another program has locked the file");
     if (error != 0)
@@ -186,7 +187,7 @@ static inline wfi_outcome wfi_shared_open(wf_object **object, const char *path, 
         return outcome;
     shared->sharing.recover = wfi_recover;
     shared->sharing.detach = wfi_detach;
-    wfi_recover(&shared->object);
+    (void)wfi_recover(&shared->object);
     if (shared->object.standbys != 0)
         wfi_prepare_standbys(shared);
     *object = &shared->object;

@@ -52,19 +52,23 @@ static inline void wfi_recover_seat(wf_object *object, wfi_seat *seat)
 }
 
 /* One pass, with a system call or two for each thing that another process holds. */
-static inline void wfi_recover(wf_object *object)
+static inline bool wfi_recover(wf_object *object)
 {
     wfi_shared *const shared = wfi_shared_of(object);
+    bool found_copy = false;
     for (uint32_t index = 0; index != WFI_SLOTS; index++)
         wfi_recover_slot(shared, wfi_slot_at(object, index));
     for (wfi_copy *copy = object->pair; copy; copy = wfi_copy_after(object, copy)) {
-        if (wfi_inherit(shared, copy->lock))
+        if (wfi_inherit(shared, copy->lock)) {
             wfi_recover_copy(object, copy);
+            found_copy = true;
+        }
     }
     WFI_EACH_SEAT (seat, object) {
         if (wfi_inherit(shared, &seat->lease))
             wfi_recover_seat(object, seat);
     }
+    return found_copy;
 }
 
 /* Once the numbers have wrapped, a newcomer must not take one that a dead process left on anything:
