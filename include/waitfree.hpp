@@ -152,7 +152,8 @@ template <class State> class object
     {
         return detail::rooms(most.arguments, most.result, true).type<State>();
     }
-    template <class... Arguments, class F> static constexpr wf_function *function(F /*operation*/)
+    template <class... Arguments, class F>
+    static constexpr wf_function *function(F /*operation*/) noexcept
     {
         static_assert(!std::is_pointer_v<F>,
                       "an address means nothing to another process: use a lambda");
