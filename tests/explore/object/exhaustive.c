@@ -70,11 +70,11 @@ static bool search_plots(variation varied)
     bool ok = true;
     for (size_t i = 0; i < plot_count; i++) {
         const uint32_t most = (uint32_t)by_depth(1, plots[i].preemptions);
-        if (most < varied.cost || (varied.is_fatal && opens_views(&plots[i])))
+        if (varied.is_fatal && opens_views(&plots[i]))
             continue;
+        const uint32_t left = most > varied.cost ? most - varied.cost : 0;
         sim_bounds bounds = varied.bounds;
-        if (bounds.preemptions > most - varied.cost)
-            bounds.preemptions = most - varied.cost;
+        bounds.preemptions = left < bounds.preemptions ? left : bounds.preemptions;
         char name[96];
         (void)snprintf(name, sizeof name, "%s/%s", varied.name, plots[i].name);
         performance show = {&plots[i], varied.counts};
@@ -93,7 +93,7 @@ bool search_schedules(void)
 bool search_freezes(void)
 {
     return search_plots(
-        (variation){"freeze", 1, {.preemptions = 1, .freezes = 1}, .counts = USUAL});
+        (variation){"freeze", 2, {.preemptions = 1, .freezes = 1}, .counts = USUAL});
 }
 
 bool search_deaths(void)

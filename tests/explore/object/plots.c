@@ -31,18 +31,18 @@
 
 const plot plots[] = {
     /* From a quiet object. */
-    {"two-updaters", 3, KIND(FLAT), "", .programs = {"aa", "aa"}},
+    {"two-updaters", 2, KIND(FLAT), "", .programs = {"aa", "aa"}},
     {"three-updaters", 2, KIND(DEEP), SHORTCUT_READY, .programs = {"a", "a", "a"}},
     {"four-updaters", 2, KIND(LUCKY), SHORTCUT_READY, .programs = {"a", "n", "t", "b"}},
-    {"waiting-updaters", 3, KIND(LUCKY), SHORTCUT_READY, .programs = {"aa", "a"}, .tuning = &brief},
-    {"result-over-op", 3, KIND(LUCKY), SHORTCUT_READY, .programs = {"AT", "NA"}},
-    {"failing-operations", 3, KIND(DEEP), SHORTCUT_READY, .programs = {"da", "Da"}},
+    {"waiting-updaters", 2, KIND(LUCKY), SHORTCUT_READY, .programs = {"aa", "a"}, .tuning = &brief},
+    {"result-over-op", 2, KIND(LUCKY), SHORTCUT_READY, .programs = {"AT", "NA"}},
+    {"failing-operations", 2, KIND(DEEP), SHORTCUT_READY, .programs = {"da", "Da"}},
     {"tries", 2, RESERVE(FLAT, 3), "", .programs = {"T", "t", "n"}},
 
     /* Views. */
-    {"view-and-writer", 4, KIND(FLAT), SHORTCUT_READY, .programs = {"()", "aaa"}},
+    {"view-and-writer", 2, KIND(FLAT), SHORTCUT_READY, .programs = {"()", "aaa"}},
     {"view-and-two-writers", 2, KIND(DEEP), SHORTCUT_READY, .programs = {"()", "aa", "n"}},
-    {"nested-views", 3, KIND(FLAT), "", .programs = {"((()))", "aa"}, .tuning = &brief},
+    {"nested-views", 2, KIND(FLAT), "", .programs = {"((()))", "aa"}, .tuning = &brief},
     {"view-across-own-updates", 2, KIND(LUCKY), "", .programs = {"(aa)", "a()"}},
     {"two-views-and-sweep", 2, KIND(FLAT), "()a", .programs = {"()", "()", "aa"}, .tuning = &brief},
     {"two-sweeps", 2, KIND(FLAT), "()aa", .programs = {"t", "tt", "()"}},
@@ -56,19 +56,23 @@ const plot plots[] = {
     /* Claims and take-overs. */
     {"stalled-claimer", 2, KIND(DEEP), SHORTCUT_READY, {"A", "aa", "n"},
      .cues = {TO(0, NULL, "apply")}},
-    {"claim-during-take-over", 3, KIND(FLAT), "", {"(a)Aa", "n"},
+    {"claim-during-take-over", 2, KIND(FLAT), "", {"(a)Aa", "n"},
      .cues = {THROUGH(0, 2), TO(1, "wfi_head_replace", NULL), THROUGH(0, 3)}},
-    {"current-anew", 3, KIND(LUCKY), JUST_HELPED, {"a", "nnn"}, .cues = {TO(0, "wfi_copy_lock", "cas")}},
+    {"head-comes-back", 2, KIND(FLAT), "", {"n", "(a)aa"},
+     .cues = {THROUGH(1, 2), TO(0, "wfi_head_replace", NULL)}},
+    {"current-anew", 2, KIND(LUCKY), JUST_HELPED, {"a", "nnn"}, .cues = {TO(0, "wfi_copy_lock", "cas")}},
     {"waiter-behind-copier", 2, KIND(DEEP), SPARE_HELD, {"a", "aa"}, {TO(0, NULL, "copy")}, &brief},
 
     /* Seats. */
-    {"two-seated", 3, KIND(LUCKY), BOTH_HELD, .programs = {"n", "A"}},
-    {"helper-meets-next-tenant", 3, RESERVE(FLAT, 2), BOTH_HELD, {"nn", "t"},
+    {"two-seated", 2, KIND(LUCKY), BOTH_HELD, .programs = {"n", "A"}},
+    {"helper-meets-next-tenant", 2, RESERVE(FLAT, 2), BOTH_HELD, {"nn", "t"},
      .cues = {ANNOUNCED(0), TO(1, "wfi_seat_ticket", NULL)}},
-    {"helper-finds-later-request", 3, RESERVE(DEEP, 2), BOTH_HELD, {"nn", "t"},
+    {"helper-finds-later-request", 2, RESERVE(DEEP, 2), BOTH_HELD, {"nn", "t"},
      .cues = {ANNOUNCED(0), TO(1, NULL, "apply")}},
     {"late-delivery", 2, RESERVE(LUCKY, 2), BOTH_HELD, {"nn", "t", "t"},
      .cues = {ANNOUNCED(0), TO(1, "wfi_visit", "add")}},
+    {"visitor-outstays-tenant", 2, KIND(FLAT), BOTH_HELD, {"nn", "n"},
+     .cues = {ANNOUNCED(0), TO(1, "wfi_visit", "add"), TO(1, "wfi_put", NULL)}},
     {"undelivered-commit", 2, RESERVE(DEEP, 2), SPARE_HELD, {"n", "t", "aa"},
      .cues = {ANNOUNCED(0), TO(1, "wfi_head_replace", "cas")}},
     {"served-list-grows", 2, KIND(LUCKY), SPARE_HELD, {"n", "n", "na"},
@@ -77,10 +81,10 @@ const plot plots[] = {
      .cues = {ANNOUNCED(0), ANNOUNCED(1)}},
 
     /* Withdrawal. */
-    {"withdrawal", 3, RESERVE(DEEP, 2), BOTH_HELD, .programs = {"wn", "t"}},
+    {"withdrawal", 2, RESERVE(DEEP, 2), BOTH_HELD, .programs = {"wn", "t"}},
     {"withdrawal-races-commit", 2, RESERVE(LUCKY, 2), SPARE_HELD, {"Wn", "t", "t"},
      .cues = {ANNOUNCED(0), TO(1, "wfi_head_replace", "cas")}},
-    {"fence-races-claim", 3, KIND(DEEP), "", {"(a)aa", "w"},
+    {"fence-races-claim", 2, KIND(DEEP), "", {"(a)aa", "w"},
      .cues = {THROUGH(0, 2), TO(1, "wfi_seat_replace", NULL), THROUGH(0, 3)}},
     {"claim-fails-the-fence", 2, KIND(DEEP), "", {"(a)a", "w", "n"},
      .cues = {THROUGH(0, 2), ANNOUNCED(1), TO(2, "wfi_head_replace", "cas"), TO(1, "wfi_head_replace", "cas"),
@@ -90,13 +94,13 @@ const plot plots[] = {
 
     /* Memory. */
     {"chunk-added-twice", 2, KIND(FLAT), FIRST_CHUNK_FULL, .programs = {"n", "a"}},
-    {"two-trims", 3, RESERVE(DEEP, 1), IDLE_COPIES, .programs = {"x", "x"}},
+    {"two-trims", 2, RESERVE(DEEP, 1), IDLE_COPIES, .programs = {"x", "x"}},
     {"trim-and-view", 2, KIND(FLAT), JUST_HELPED, .programs = {"x", "(an)"}},
     {"trim-and-take-over", 2, KIND(DEEP), IDLE_COPIES SPARE_HELD, .programs = {"x", "nt"}},
     {"record-trimmed-under-reader", 2, KIND(FLAT), JUST_HELPED, {"a", "(nn)x"},
      .cues = {TO(0, "wfi_copy_record", NULL), THROUGH(1, 4)}},
-    {"reserve-of-two", 3, RESERVE(DEEP, 2), "", .programs = {"n()", "an"}},
-    {"cap-of-two", 3, CAP(DEEP, 2), SHORTCUT_READY, .programs = {"aa", "an"}},
+    {"reserve-of-two", 2, RESERVE(DEEP, 2), "", .programs = {"n()", "an"}},
+    {"cap-of-two", 2, CAP(DEEP, 2), SHORTCUT_READY, .programs = {"aa", "an"}},
     {"cap-and-view", 2, CAP(FLAT, 3), "", .programs = {"(aa)", "a", "n"}},
     {"cap-and-prompt-callers", 2, CAP(DEEP, 3), SPARE_HELD, .programs = {"n", "n"}},
     {"round-robin", 2, RESERVE(FLAT, 5), SPARE_HELD, {"n", "n", "n", "t"},
@@ -112,7 +116,7 @@ const plot plots[] = {
     {"wide-replays", 2, JOURNAL(WIDE_LUCKY, 256), SPARE_HELD, .programs = {"n", "at"}},
 
     /* Journals. */
-    {"journal-read-as-it-wraps", 3, JOURNAL(DEEP, 64), ONE_LAGS "(a", {"n", "nnn"},
+    {"journal-read-as-it-wraps", 2, JOURNAL(DEEP, 64), ONE_LAGS "(a", {"n", "nnn"},
      .cues = {TO(0, "wfi_copy_journal", NULL)}},
     {"journal-replays-luck", 2, JOURNAL(LUCKY, 256), ONE_LAGS, .programs = {"(an)", "nt"}},
     {"journal-too-small", 2, JOURNAL(FLAT, 16), ONE_LAGS, .programs = {"(an)", "a"}},
@@ -120,9 +124,9 @@ const plot plots[] = {
     {"waiter-goes-round-view", 2, JOURNAL(DEEP, 256), ONE_LAGS, {"(aa)", "a"}, .tuning = &brief},
     {"refresh-without-standbys", 2, JOURNAL(DEEP, 128), ONE_LAGS, .programs = {"r", "nn"}},
 
-    /* Standbys. */
-    {"losers-stay-clean", 2, STANDBYS(DEEP, 2, 512, CLEAN), "n", .programs = {"nn", "nn"}},
-    {"loser-of-decided-agenda", 2, STANDBYS(DEEP, 2, 512, CLEAN), "n", {"nn", "nnt"},
+    /* Standbys. A refresh would copy the state to mend a loser that was not clean. */
+    {"losers-stay-clean", 2, STANDBYS(DEEP, 2, 512, CLEAN), "n", .programs = {"nr", "nn"}},
+    {"loser-of-decided-agenda", 2, STANDBYS(DEEP, 2, 512, CLEAN), "n", {"nr", "nnt"},
      .cues = {TO(0, NULL, "apply")}},
     {"view-costs-no-copy", 2, STANDBYS(DEEP, 2, 512, CLEAN), "n", .programs = {"()", "nnnn"}},
     {"three-offers", 2, STANDBYS(FLAT, 1, 128, ANY), "", .programs = {"a", "n", "t"}},
@@ -131,6 +135,9 @@ const plot plots[] = {
     {"offer-vetoed", 2, STANDBYS(DEEP, 1, 128, .takes_functions = true), "n",
      .programs = {"n{fp}t", "nt"}},
     {"offer-meets-withdrawal", 2, STANDBYS(DEEP, 1, 16, ANY), "nnn(n", .programs = {"w", "tn"}},
+    {"decision-fails-the-veto", 2, STANDBYS(DEEP, 1, 16, ANY), "nnn(n", {"w", "n"},
+     .cues = {ANNOUNCED(0), TO(1, "wfi_head_replace", NULL), TO(0, "wfi_head_replace", NULL),
+              TO(1, NULL, "apply")}},
     {"offer-withdrawn-late", 2, STANDBYS(FLAT, 2, 128, .takes_functions = true), "n",
      {"n{p}", "n", "n{p}", "n"},
      .cues = {TO(2, "wfi_seat_replace", NULL), TO(2, "wfi_seat_replace", NULL), THROUGH(3, 1),
@@ -139,8 +146,9 @@ const plot plots[] = {
     {"decided-agenda-trimmed", 2, STANDBYS(FLAT, 1, 128, ANY), "(n(n(nn)))", {"n(nn)x", "n"},
      .cues = {TO(0, "wfi_head_replace", NULL), TO(0, NULL, "apply"), TO(1, "wfi_slot_occupy", NULL),
               TO(1, "wfi_announced", NULL), THROUGH(0, 5)}},
-    {"try-cannot-serve-large", 2, STANDBYS(FLAT, 1, 128, .takes_functions = true), "(n",
-     {"n{l}", "tt"}, .cues = {ANNOUNCED(0)}},
+    {"try-cannot-serve-large", 2, STANDBYS(FLAT, 1, 128, .takes_functions = true),
+     "n{oooo}n{oooo}", {"n{l}", "(n)t"},
+     .cues = {THROUGH(1, 2), TO(0, "wfi_announce", NULL), TO(0, "wfi_pool_pass", NULL)}},
     {"warming", 2, STANDBYS(DEEP, 2, 128, CLEAN), "nnn", {"nn", "n"}, .tuning = &tidy},
     {"mending", 2, STANDBYS(DEEP, 1, 64, ANY), "n", {"a", "nnnn"}, {TO(0, NULL, "apply")}, &tidy},
     {"refreshing", 2, STANDBYS(FLAT, 1, 64, ANY), "nnnn", .programs = {"r", "n(n)"}},
@@ -168,12 +176,15 @@ const plot plots[] = {
     {"guarded", 2, GUARDED(LUCKY), SHORTCUT_READY, .programs = {"pa{g}", "n{g}n{G}"}},
 
     /* Sleeping. */
-    {"sleeper-and-writer", 4, KIND(TINY), SHORTCUT_READY, .programs = {"zz", "aa"}},
+    {"sleeper-and-writer", 2, KIND(TINY), SHORTCUT_READY, .programs = {"zz", "aa"}},
     {"two-sleepers", 2, KIND(DEEP), "", .programs = {"z", "z", "na"}},
     {"sleeper-and-two-writers", 2, KIND(FLAT), SHORTCUT_READY, .programs = {"zz", "a", "n"}},
     {"sleeper-and-helper", 2, STANDBYS(FLAT, 1, 64, ANY), "", {"z", "n", "t"},
      .cues = {TO(1, NULL, "apply")}},
-    {"sleeper-times-out", 3, KIND(FLAT), "", .programs = {"yz", "a"}},
+    {"served-on-the-way-home", 2, KIND(FLAT), "(nn)(", {"a", "n", "()z"},
+     {TO(0, "wfi_head_replace", NULL), TO(0, "wfi_copy_lock", NULL), TO(2, NULL, "await"),
+      TO(1, "wfi_announce", NULL), TO(1, "wfi_pool_pass", NULL)}, &tidy},
+    {"sleeper-times-out", 2, KIND(FLAT), "", .programs = {"yz", "a"}},
 };
 /* clang-format on */
 
