@@ -21,9 +21,10 @@ weak_memory_scenarios = {
   'litmus': [],
   'paper': ['consensus', 'consensus-log', 'cas-log', 'universal-consensus', 'universal-cas'],
   'arena': ['reuse', 'exhaustion'],
-  'object': ['recycle', 'nook', 'announce', 'visitors', 'seated-views', 'sweep', 'growth',
-             'journal', 'trim', 'requests', 'outgrow', 'standbys', 'warming', 'try-standbys',
-             'withdraw', 'veto', 'reserve', 'reserve-requests', 'reserve-crowd', 'cap', 'sleep'],
+  'object': ['recycle', 'same-head', 'nook', 'announce', 'visitors', 'seated-views', 'sweep',
+             'growth', 'journal', 'journal-sizes', 'trim', 'requests', 'outgrow', 'standbys',
+             'warming', 'try-standbys', 'withdraw', 'veto', 'reserve', 'reserve-requests',
+             'reserve-crowd', 'cap', 'sleep'],
 }
 
 foreach part, scenarios : weak_memory_scenarios

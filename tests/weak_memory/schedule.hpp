@@ -29,6 +29,7 @@ class Schedule
             thread.snag_period = 4U << random(6);
             thread.snag_salt = next();
             thread.polite = random(2) != 0;
+            thread.drowsy = random(2) != 0;
             thread.wakes_at = 0;
         }
         turn_ = MODEL_THREADS;
@@ -51,14 +52,14 @@ class Schedule
         const Temperament &thread = threads_[turn_];
         const bool snags = mix(place ^ thread.snag_salt) % thread.snag_period == 0;
         if (snags || random(thread.stride) == 0)
-            give_way();
+            give_way(snags && thread.drowsy);
     }
 
     void between_calls()
     {
         count_step();
         if (racing_ && (threads_[turn_].polite || random(4) == 0))
-            give_way();
+            give_way(false);
     }
 
     void finish_thread()
@@ -81,6 +82,7 @@ class Schedule
         uint32_t snag_period; // it always stops at one in so many places in the code,
         uint64_t snag_salt;   // and so loses the same race again and again
         bool polite;          // it gives way after each call
+        bool drowsy;          // it naps at every snag, while the others make whole calls
         uint32_t wakes_at;    // until this step it gets no turn, unless a thread finishes
     };
 
@@ -121,12 +123,12 @@ class Schedule
         return total != 0;
     }
 
-    void give_way()
+    void give_way(bool naps)
     {
         Temperament &thread = threads_[turn_];
         if (!pass_turn())
             return;
-        if (random(4) == 0)
+        if (naps || random(4) == 0)
             thread.wakes_at = steps_ + random(longest_nap >> random(4));
         await_turn();
     }
