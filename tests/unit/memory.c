@@ -165,6 +165,29 @@ TEST(two_trims_at_once_never_cut_into_the_reserve)
     }
 }
 
+static size_t bytes_of_a_counter(size_t reserve)
+{
+    ledger books = {0};
+    const wf_options options = {ledger_allocator(&books), .reserve_callers = reserve};
+    wf_object *object = NULL;
+    assert_ok(wf_object_create(&object, &counter_type, &(uint64_t){0}, &options));
+    for (size_t i = 0; i < 100; i++) {
+        assert_ok(wf_apply(object, &(uint64_t){1}, NULL));
+        wf_view view = wf_view_open(object);
+        wf_view_close(&view);
+    }
+    const size_t bytes = relaxed_load(&books.live_bytes);
+    wf_object_destroy(object);
+    return bytes;
+}
+
+TEST(a_counter_takes_under_a_kibibyte_and_its_reserve_grows_in_proportion)
+{
+    assert_at_most(bytes_of_a_counter(0), 960);
+    assert_at_most(bytes_of_a_counter(1000), 8000000);
+    assert_at_most(bytes_of_a_counter(10000), 11 * bytes_of_a_counter(1000));
+}
+
 int test_memory(void)
 {
     const struct CMUnitTest memory[] = {
@@ -176,6 +199,7 @@ int test_memory(void)
         cmocka_unit_test(bursts_that_come_and_go_reuse_the_same_memory),
         cmocka_unit_test(trim_spares_what_is_viewed_and_the_reserve),
         cmocka_unit_test(two_trims_at_once_never_cut_into_the_reserve),
+        cmocka_unit_test(a_counter_takes_under_a_kibibyte_and_its_reserve_grows_in_proportion),
     };
     return cmocka_run_group_tests(memory, NULL, NULL);
 }

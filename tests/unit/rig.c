@@ -59,7 +59,9 @@ void rig_finish(rig *it, size_t callers)
     /* Nor is a copy still marked as in use. */
     const size_t reserved = it->options.reserve_callers;
     wf_object_trim(it->object);
-    assert_at_most(wf_object_stats(it->object).copies, reserved != 0 ? 2 * reserved + 1 : 2);
+    assert_at_most(wf_object_stats(it->object).copies,
+                   wfi_max(2 * reserved + 1,
+                           it->options.standby_copies != 0 ? 4 + it->options.standby_copies : 2));
 
     wf_object_destroy(it->object);
     history_free(&it->calls);

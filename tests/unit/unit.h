@@ -56,5 +56,10 @@ int test_children(void);
 int test_views(void);
 int test_publication(void);
 int test_typed(void);
+int test_requests(void);
+int test_journals(void);
+int test_timing(void);
+int test_sleeping(void);
+int test_deaths(void);
 
 #endif

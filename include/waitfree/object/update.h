@@ -145,11 +145,12 @@ static inline bool wfi_measure(const wf_object *object, const wf_request *reques
 static inline wf_status wfi_submit(wf_object *object, wf_request *requests, size_t count,
                                    wf_mode mode)
 {
-    if (WFI_UNLIKELY(count > WF_BATCH_LIMIT || (!requests && count != 0)))
+    if (WFI_UNLIKELY(!requests && count != 0))
         return WF_INVALID;
     wfi_call call = wfi_call_of(requests, wfi_sizes_of_nothing(), mode);
     wf_status status = WF_INVALID;
-    if (WFI_LIKELY(object && (mode == WF_PATIENT || mode == WF_NOW || mode == WF_TRY) &&
+    if (WFI_LIKELY(object && count <= WF_BATCH_LIMIT &&
+                   (mode == WF_PATIENT || mode == WF_NOW || mode == WF_TRY) &&
                    wfi_measure(object, requests, count, &call.sizes)))
         status = count != 0 ? wfi_call_through(object, &call) : WF_OK;
     for (size_t i = call.done; i != count; i++) {

@@ -1,0 +1,195 @@
+/* What a wf_object decides by the clock: how long to wait before copying, and when to free a copy.
+ * The clock here is a fake, which only waiting and the test move; all is on one thread. */
+#include <stdbool.h>
+#include <stdint.h>
+
+static uint64_t clock_ns;
+static void pass_time(uint64_t ns);
+
+#define WFI_VIRTUAL_PLATFORM
+#define wfi_clock_ns() clock_ns
+#define wfi_pause() pass_time(20)
+#define wfi_nap(ns) pass_time(ns)
+#define wfi_sleep_on(word, value, ns, is_shared) ((void)(value), pass_time(ns))
+#define wfi_wake_all(word, is_shared) ((void)0)
+#define wfi_caller_hint() 0U
+
+#include <waitfree.h>
+
+#include "unit.h"
+
+static const uint64_t ms = 1000000;
+static const uint64_t second = 1000000000;
+
+static wf_object *object;
+static wf_view timed_view;
+static uint64_t view_ends_ns;
+static uint64_t copy_cost_ns; /* for each item */
+static uint64_t copies_made;
+
+static void pass_time(uint64_t ns)
+{
+    clock_ns += ns;
+    if (clock_ns >= view_ends_ns)
+        wf_view_close(&timed_view);
+}
+
+static bool copy_items(void *to, const void *from)
+{
+    *(uint64_t *)to = *(const uint64_t *)from;
+    copies_made++;
+    pass_time(copy_cost_ns * *(const uint64_t *)from);
+    return true;
+}
+
+static void create(size_t state_size, bool is_deep, const wf_options *options)
+{
+    wf_type type = counter_type;
+    type.state_size = state_size;
+    type.copy = is_deep ? copy_items : NULL;
+    void *const initial = zeroed(1, state_size);
+    clock_ns = 5 * second;
+    assert_ok(wf_object_create(&object, &type, initial, options));
+    copies_made = 0;
+    free(initial);
+}
+
+static void add(uint64_t amount, size_t times, uint64_t period_ns)
+{
+    for (size_t i = 0; i < times; i++) {
+        assert_ok(wf_apply(object, &amount, NULL));
+        pass_time(period_ns);
+    }
+}
+
+/* Returns how long an update takes that meets a view of so long. */
+static uint64_t meet_a_view(uint64_t length_ns)
+{
+    timed_view = wf_view_open(object);
+    const uint64_t began_ns = clock_ns;
+    view_ends_ns = began_ns + length_ns;
+    add(0, 2, 0);
+    wf_view_close(&timed_view);
+    return clock_ns - began_ns;
+}
+
+TEST(a_state_that_has_grown_is_not_copied_for_a_short_stall_but_is_for_a_long_one)
+{
+    copy_cost_ns = 300;
+    create(sizeof(uint64_t), true, NULL);
+    add(1, 100000, 0);
+    assert_in_range(meet_a_view(3 * ms), 3 * ms, 4 * ms);
+    assert_int_equal(copies_made, 0);
+    assert_in_range(meet_a_view(10 * second), 35 * ms, 60 * ms);
+    assert_int_equal(copies_made, 1);
+    wf_object_destroy(object);
+}
+
+TEST(a_small_state_that_does_not_grow_is_soon_copied_without_delay)
+{
+    copy_cost_ns = 0;
+    create(sizeof(uint64_t), true, NULL);
+    uint64_t delay_ns = 0;
+    for (size_t stalls = 0; stalls < 6; stalls++) {
+        add(1, 20000, 0);
+        delay_ns = meet_a_view(second);
+    }
+    assert_at_most(delay_ns, ms / 20);
+    wf_object_destroy(object);
+}
+
+/* One copy would take 2 ms, and each view is shorter. */
+TEST(short_waits_for_views_add_up_to_a_copy_unless_they_are_far_apart)
+{
+    for (size_t gap = 10; gap <= 100000; gap *= 10000) {
+        create((size_t)8 << 20, false, NULL);
+        uint64_t delay_ns = 0;
+        for (size_t views = 0; views < 5; views++) {
+            delay_ns = meet_a_view(ms);
+            add(1, gap, 0);
+        }
+        assert_int_equal(wf_object_stats(object).takeovers, gap == 10);
+        assert_true((delay_ns < ms / 20) == (gap == 10));
+        wf_object_destroy(object);
+    }
+}
+
+static void view_many_versions(size_t count)
+{
+    wf_view views[200];
+    for (size_t i = 0; i < count; i++) {
+        views[i] = wf_view_open(object);
+        add(1, 2, 0);
+    }
+    for (size_t i = 0; i < count; i++)
+        wf_view_close(&views[i]);
+}
+
+TEST(unused_copies_go_within_seconds_but_never_the_reserve_or_the_standbys)
+{
+    const wf_options options[] = {{.max_copies = 0}, {.reserve_callers = 3}, {.standby_copies = 4}};
+    const size_t kept[] = {4, 7, 6};
+    for (size_t i = 0; i < LENGTH(options); i++) {
+        create(65536, false, &options[i]);
+        view_many_versions(200);
+        size_t copies = wf_object_stats(object).copies;
+        assert_at_least(copies, 200);
+        for (size_t updates = 0; updates < 4000; updates++) {
+            add(1, 1, ms);
+            assert_at_most(copies - wf_object_stats(object).copies, 8);
+            copies = wf_object_stats(object).copies;
+        }
+        assert_in_range(copies, kept[i], kept[i] + (i == 2 ? 2 : 0));
+        wf_object_destroy(object);
+    }
+}
+
+TEST(stalls_that_recur_do_not_make_a_cycle_of_freeing_and_making_copies)
+{
+    for (uint64_t period_ms = 500; period_ms <= 32000; period_ms *= 4) {
+        ledger books = {0};
+        create(4096, false, &(wf_options){.allocator = ledger_allocator(&books)});
+        size_t traffic = 0;
+        for (size_t burst = 0; burst < 10; burst++) {
+            traffic = burst == 5 ? ledger_traffic(&books) : traffic;
+            view_many_versions(20);
+            add(1, 500, period_ms * ms / 500);
+        }
+        assert_int_equal(ledger_traffic(&books), traffic);
+        wf_object_destroy(object);
+    }
+}
+
+static bool never(const void *state, void *looks)
+{
+    (void)state;
+    ++*(uint64_t *)looks;
+    return false;
+}
+
+TEST(a_sleeper_keeps_its_timeout_and_looks_only_a_few_times_a_second)
+{
+    uint64_t looks = 0;
+    create(sizeof(uint64_t), false, NULL);
+    const uint64_t began_ns = clock_ns;
+    assert_int_equal(wf_wait_until(object, never, &looks, 0), WF_BUSY);
+    assert_int_equal(looks, 1);
+    assert_int_equal(wf_wait_until(object, never, &looks, 10 * second + 7), WF_BUSY);
+    assert_int_equal(clock_ns - began_ns, 10 * second + 7);
+    assert_in_range(looks, 40, 90);
+    wf_object_destroy(object);
+}
+
+int test_timing(void)
+{
+    const struct CMUnitTest timing[] = {
+        cmocka_unit_test(
+            a_state_that_has_grown_is_not_copied_for_a_short_stall_but_is_for_a_long_one),
+        cmocka_unit_test(a_small_state_that_does_not_grow_is_soon_copied_without_delay),
+        cmocka_unit_test(short_waits_for_views_add_up_to_a_copy_unless_they_are_far_apart),
+        cmocka_unit_test(unused_copies_go_within_seconds_but_never_the_reserve_or_the_standbys),
+        cmocka_unit_test(stalls_that_recur_do_not_make_a_cycle_of_freeing_and_making_copies),
+        cmocka_unit_test(a_sleeper_keeps_its_timeout_and_looks_only_a_few_times_a_second),
+    };
+    return cmocka_run_group_tests(timing, NULL, NULL);
+}
