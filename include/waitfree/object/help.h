@@ -53,7 +53,7 @@ static inline bool wfi_spare_is_viewed(wf_object *object)
  * standbys it is not cheap to go round a writer, since that spoils its copy. */
 static inline wf_status wfi_wait_patiently(wf_object *object, wfi_call *call)
 {
-    wfi_wait wait = {wfi_clock_ns(), 0};
+    wfi_wait wait = wfi_wait_begin(object);
     const bool is_viewed = wfi_spare_is_viewed(object);
     const uint64_t debt_ns = is_viewed ? wfi_debt_ns(object) : 0;
     uint64_t waited_ns = 0;

@@ -6,6 +6,7 @@
 
 #include "../detail/platform.h"
 #include "journal.h"
+#include "seats.h"
 
 /* A modest memcpy. Timing a flat copy would measure page faults instead. */
 #define WFI_BYTES_PER_NS 4U
@@ -26,10 +27,14 @@
 /* Counting stops here, so that threads frozen in `copy` cannot lengthen the wait without end. */
 #define WFI_MOST_COPIERS 4U
 
+/* How much longer a waiter sleeps for each other one. */
+#define WFI_CROWD_NAP_NS 200000U
+
 /* One caller's wait. */
 typedef struct wfi_wait {
     uint64_t began_ns;
     uint64_t least_ns; /* what its rounds must have taken, in case the clock stands still */
+    uint64_t crowd_ns; /* its shortest sleep, if others are waiting too */
 } wfi_wait;
 
 static inline void wfi_spin(uint32_t pauses)
@@ -143,6 +148,19 @@ static inline bool wfi_gives_up(wf_object *object, uint64_t waited_ns, uint64_t 
     return wfi_cas(&object->core->copying, &copying, joined, WFI_RELAXED, WFI_RELAXED);
 }
 
+/* A sleeper who wakes may preempt the writer, and so begin another stall. With more threads than
+ * cores that would never end, so the more there are, the longer each sleeps. */
+static inline wfi_wait wfi_wait_begin(wf_object *object)
+{
+    uint64_t seated = 0;
+    WFI_EACH_SEAT (seat, object)
+        seated += wfi_load(&seat->lease, WFI_RELAXED) != WFI_FREE;
+    const uint64_t others = seated - wfi_min(seated, object->standbys != 0 ? 2 : 1);
+    const uint64_t crowd_ns = wfi_min(others * WFI_CROWD_NAP_NS, wfi_copy_estimate_ns(object) / 2);
+    const wfi_wait wait = {wfi_clock_ns(), 0, crowd_ns >= WFI_SHORTEST_NAP_NS ? crowd_ns : 0};
+    return wait;
+}
+
 /* A clock that steps back ends the wait. */
 static inline uint64_t wfi_waited_ns(const wfi_wait *wait)
 {
@@ -155,11 +173,11 @@ static inline uint64_t wfi_waited_ns(const wfi_wait *wait)
  * writer of lower real-time priority. */
 static inline void wfi_wait_a_round(wfi_wait *wait, uint64_t waited_ns)
 {
-    if (waited_ns < WFI_SHORTEST_NAP_NS) {
+    if (waited_ns < WFI_SHORTEST_NAP_NS && wait->crowd_ns == 0) {
         wfi_spin(WFI_SPIN);
         wait->least_ns += WFI_ROUND_NS;
     } else {
-        const uint64_t nap_ns = wfi_min(waited_ns / 8, 1000000);
+        const uint64_t nap_ns = wfi_min(waited_ns / 8, 1000000) + wait->crowd_ns;
         wfi_nap(nap_ns);
         wait->least_ns += nap_ns;
     }

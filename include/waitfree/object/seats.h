@@ -73,8 +73,10 @@ static inline wfi_seat *wfi_seat_after(const wf_object *object, wfi_seat *seat)
     return link ? (wfi_seat *)(void *)(link - offsetof(wfi_seat, link)) : NULL;
 }
 
+/* NOLINTBEGIN(bugprone-macro-parentheses): `seat` is being declared. */
 #define WFI_EACH_SEAT(seat, object) \
     for (wfi_seat *seat = wfi_seat_after(object, NULL); seat; seat = wfi_seat_after(object, seat))
+/* NOLINTEND(bugprone-macro-parentheses) */
 
 static inline void wfi_seat_init(wfi_seat *seat, size_t room, uint32_t lease)
 {
