@@ -1,2 +1,3 @@
 subdir('paper')
 subdir('object')
+subdir('shared')

@@ -33,7 +33,11 @@ def headers(compiler, standard):
     names = sorted(path.relative_to(INCLUDE).as_posix() for path in INCLUDE.rglob("*.h"))
     for group in [[name, name] for name in names] + [names[::-1]]:
         source = "".join(f"#include <{name}>\n" for name in group) + "extern int not_empty;\n"
-        run([*compile_command(compiler, standard), "-fsyntax-only", "-"], source)
+        # Only waitfree/shared.h, when it comes first, asks for POSIX by itself.
+        is_inner = any(name.startswith(("waitfree/shared/", "waitfree/detail/file"))
+                       for name in group)
+        posix = ["-D_POSIX_C_SOURCE=200809L"] if is_inner else []
+        run([*compile_command(compiler, standard), *posix, "-fsyntax-only", "-"], source)
 
 
 def casts(compiler, standard):

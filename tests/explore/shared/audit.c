@@ -1,0 +1,84 @@
+/* After each run one more process arrives. It must get back all that the dead held, and find every
+ * copy fit for use. */
+#include "world.h"
+
+static void audit_presence(void)
+{
+    const uint64_t use = wfi_load(&wfi_front_of(the.auditor.handle)->presence.use, WFI_SEQ_CST);
+    bool all_left = true;
+    for (size_t i = 0; i != the.count; i++)
+        all_left &= !is_dead(i) && !the.processes[i].has_lock;
+    if (all_left && (use != 0 || the.use_saved != 0))
+        sim_fail("everyone has left, and the file is still in use");
+    if (use == 0 && chain_has_changed)
+        sim_fail("the file is said to be whole, with changes that were not flushed");
+    const bool is_deserted = !wfi_anyone_is_present(the.auditor.handle);
+    SIM_REQUIRE(wfi_may_be_torn(the.auditor.handle, 0) == (use != 0 && is_deserted));
+}
+
+static void require_nothing_held(wf_object *object)
+{
+    SIM_REQUIRE(wfi_get(wfi_current(object, wfi_head(object))->position) < WFI_AHEAD);
+    for (uint32_t index = 0; index != WFI_SLOTS; index++)
+        SIM_REQUIRE(wfi_get(&wfi_slot_at(object, index)->holder) == 0);
+    for (wfi_copy *copy = object->pair; copy; copy = wfi_copy_after(object, copy)) {
+        SIM_REQUIRE(wfi_copy_owner(copy) == WFI_FREE);
+        SIM_REQUIRE(wfi_get(&copy->books->visiting) == 0 && wfi_get(&copy->books->pins) == 0);
+        const wfi_journal *const journal = wfi_copy_journal(copy);
+        SIM_REQUIRE(!journal || wfi_get(&journal->floor) < WFI_AHEAD);
+    }
+    WFI_EACH_SEAT (seat, object) {
+        SIM_REQUIRE(wfi_load(&seat->lease, WFI_SEQ_CST) == WFI_FREE);
+        SIM_REQUIRE(wfi_seat_ticket(seat) == WFI_VACANT);
+    }
+}
+
+/* A view of each new state drives the updates through all the copies, until none is left. No
+ * operation of the dead may come in between. */
+static void use_every_copy(wf_object *object)
+{
+    wf_view views[2 * MOST_PROCESSES + 1];
+    const size_t call = lin_begin_read(the.history);
+    views[0] = wf_view_open(object);
+    lin_end_read(the.history, call, views[0].state);
+    uint32_t hash = ((const chain *)views[0].state)->hash;
+    const size_t count = (size_t)wfi_min(the.header.copies, the.header.seats);
+    for (size_t i = 1; i != count; i++) {
+        const chain_op op = {++the.numbers, 1};
+        uint32_t before = 0;
+        SIM_REQUIRE(wf_apply_now(object, &op, &before) == WF_OK && before == hash);
+        hash = chain_next(hash, op.number);
+        views[i] = wf_view_open(object);
+        SIM_REQUIRE(((const chain *)views[i].state)->hash == hash);
+    }
+    for (size_t i = 0; i != count; i++)
+        wf_view_close(&views[i]);
+}
+
+/* Only a committer that died with nothing left in its hands may leave a sleeper to its timeout. */
+static void audit_sleepers(wf_object *object, bool current_was_owned)
+{
+    const bool has_changed = wfi_head_count(wfi_head(object)) != 0;
+    for (sim_thread i = 0; i != the.count; i++) {
+        if (!is_dead(i) && sim_is_asleep(i) && !sim_can_step(i) && has_changed && current_was_owned)
+            sim_fail("recovery left a sleeper asleep");
+    }
+}
+
+void audit(void *context)
+{
+    (void)context;
+    wf_object *const object = &the.auditor.handle->object;
+    audit_presence();
+    const bool current_was_owned = wfi_copy_owner(wfi_current(object, wfi_head(object))) != 0;
+    arrive(&the.auditor);
+    (void)wfi_recover(object);
+    audit_sleepers(object, current_was_owned);
+    require_nothing_held(object);
+    use_every_copy(object);
+    if (!lin_is_linearizable(the.history)) {
+        if (sim_is_tracing())
+            lin_print(the.history, stdout);
+        sim_fail("the history is not linearizable");
+    }
+}

@@ -1,0 +1,128 @@
+/* What one process does; world.h has the letters. */
+#include "world.h"
+
+enum { STAMP = 7 };
+
+void arrive(process *self)
+{
+    SIM_REQUIRE(!wfi_may_be_torn(self->handle, STAMP));
+    self->handle->object.owner = wfi_draw_owner(self->handle);
+    self->has_lock = true;
+    SIM_REQUIRE(wfi_begin_use(self->handle, STAMP) == 0);
+}
+
+static void leave(process *self)
+{
+    self->has_lock = false;
+    wfi_end_use(self->handle);
+}
+
+static wf_status submit_twice(wf_object *object, uint32_t number, uint32_t *result)
+{
+    const chain_op op = {number, 1};
+    wf_request requests[2] = {
+        {.op = &op, .result = result},
+        {.function = the.plot->has_functions ? chain_function : NULL,
+         .op = &op,
+         .op_size = sizeof op,
+         .result_room = sizeof *result},
+    };
+    return wf_submit(object, requests, 2, WF_PATIENT);
+}
+
+static void update(wf_object *object, char letter)
+{
+    const chain_op op = {++the.numbers, letter == 's' ? 2 : 1};
+    uint32_t result = 0;
+    const size_t call = lin_begin_update(the.history, &op);
+    const wf_status status = letter == 's'   ? submit_twice(object, op.number, &result)
+                             : letter == 'a' ? wf_apply(object, &op, &result)
+                             : letter == 't' ? wf_try_apply(object, &op, &result)
+                                             : wf_apply_now(object, &op, &result);
+    lin_end_update(the.history, call, status, &result);
+    if (the.use_saved == 0)
+        sim_fail("the object was changed while the disk said that it was whole");
+    const bool may_be_busy = letter == 't' || (letter == 'n' && the.plot->callers != 0);
+    if (letter == 'N' ? status != WF_BUSY : status != WF_OK && !(may_be_busy && status == WF_BUSY))
+        sim_fail("the call '%c' gave: %s", letter, wf_status_string(status));
+}
+
+static wf_view open_view(wf_object *object)
+{
+    const size_t call = lin_begin_read(the.history);
+    const wf_view view = wf_view_open(object);
+    lin_end_read(the.history, call, view.state);
+    return view;
+}
+
+static void view_briefly(wf_object *object)
+{
+    wf_view view = open_view(object);
+    const chain before = *(const chain *)view.state;
+    sim_point("viewing");
+    if (memcmp(&before, view.state, sizeof before) != 0)
+        sim_fail("a state changed under a view");
+    wf_view_close(&view);
+}
+
+static bool has_changed(const void *state, void *context)
+{
+    (void)context;
+    return ((const chain *)state)->hash != 0;
+}
+
+static bool elders_are_gone(void *argument)
+{
+    for (size_t i = 0; &the.processes[i] != argument; i++) {
+        if (!is_dead(i) && !sim_is_finished((sim_thread)i))
+            return false;
+    }
+    return true;
+}
+
+static void act(process *self, char letter)
+{
+    wf_object *const object = &self->handle->object;
+    switch (letter) {
+    case 'v':
+        view_briefly(object);
+        break;
+    case 'o':
+        self->views[self->view_count++] = open_view(object);
+        break;
+    case 'r':
+        wf_object_refresh(object);
+        wf_object_trim(object);
+        break;
+    case 'w':
+        SIM_REQUIRE(wf_wait_until(object, has_changed, NULL, WF_FOREVER) == WF_OK);
+        break;
+    case 'k':
+        sim_freeze(sim_self());
+        sim_point("dead");
+        break;
+    case '+':
+        arrive(self);
+        (void)wfi_recover(object);
+        break;
+    case '-':
+        leave(self);
+        break;
+    case '.':
+        sim_await(elders_are_gone, self);
+        break;
+    default:
+        update(object, letter);
+    }
+}
+
+void run_script(void *argument)
+{
+    process *const self = argument;
+    for (const char *letter = self->script; *letter; letter++) {
+        sim_between_calls();
+        act(self, *letter);
+    }
+    while (self->view_count != 0)
+        wf_view_close(&self->views[--self->view_count]);
+}

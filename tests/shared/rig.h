@@ -1,0 +1,89 @@
+/* What the tests of wf_shared_open share: a scratch folder, and child processes. It comes first. */
+#ifndef SHARED_RIG_H
+#define SHARED_RIG_H
+
+#ifndef _GNU_SOURCE
+#define _GNU_SOURCE
+#endif
+
+#include <setjmp.h>
+#include <signal.h>
+#include <stdarg.h>
+#include <stddef.h>
+#include <stdint.h>
+#include <sys/wait.h>
+
+#include <cmocka.h>
+
+void on_access(const char *function);
+#define WFI_ACCESS(name, object, order) on_access(__func__)
+
+#include <waitfree.h>
+#include <waitfree/shared.h>
+
+#include "../support/depth.h"
+#include "../support/expect.h"
+#include "../support/random.h"
+
+#define LENGTH(array) (sizeof(array) / sizeof *(array))
+
+/* A test that has an empty folder on a tmpfs, where `path` names nothing yet. */
+#define IN_SCRATCH(test) cmocka_unit_test_setup_teardown(test, enter_scratch, leave_scratch)
+int enter_scratch(void **unused);
+int enter_scratch_on_disk(void **unused);
+int leave_scratch(void **unused);
+extern char folder[64];
+extern char path[96];
+extern char other_path[96];
+size_t files_in_folder(void);
+
+typedef struct contents {
+    unsigned char *bytes; /* the caller frees them */
+    size_t size;
+} contents;
+contents read_file(const char *name);
+void write_file(const char *name, const void *bytes, size_t size);
+void copy_file(const char *to, const char *from);
+void patch_file(const char *name, size_t offset, const void *bytes, size_t size);
+uint64_t file_size(const char *name);
+
+/* Ends the process unless it opens. */
+wf_object *must_open(const char *name, const wf_type *type, const void *initial,
+                     const wf_shared_options *options);
+
+/* The copies, seats and slots that have an owner. */
+size_t things_held(wf_object *object);
+
+/* As fork. The child dies with its parent. It checks with require(), and ends with _exit. */
+pid_t start_child(void);
+
+/* These wait for the child. */
+bool exited_well(pid_t child);
+bool was_killed(pid_t child);
+bool has_stopped(pid_t child);
+
+/* Whether it has neither ended nor been reaped. */
+bool is_alive(pid_t child);
+
+/* Zeroed memory that children share with their parent. */
+void *common_memory(size_t bytes);
+void pause_briefly(void);
+
+/* This process gets `signal` just before the library's `count`th atomic access from now, of those
+ * in functions that have `within` in their names. */
+void signal_at_access(int signal, const char *within, uint64_t count);
+
+/* It gets `signal` after `ns`, at whichever instruction it has reached. */
+void signal_after(int signal, uint64_t ns);
+
+int test_calls(void);
+int test_creation(void);
+int test_deaths(void);
+int test_forks(void);
+int test_fuzz(void);
+int test_leaving(void);
+int test_version_1(void);
+int test_wrong_files(void);
+int write_version_1(const char *name);
+
+#endif
