@@ -2,6 +2,9 @@ example_names = ['queue', 'bank', 'raffle', 'deadline']
 if host_machine.system() != 'windows'
   example_names += 'realtime' # it needs a timer signal
 endif
+if host_machine.system() == 'linux'
+  example_names += 'processes'
+endif
 foreach name, header : {'store': 'uthash.h', 'workers': 'sys/queue.h'}
   if meson.get_compiler('c').has_header(header)
     example_names += name

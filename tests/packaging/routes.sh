@@ -196,6 +196,7 @@ route_version() {
 
 route_examples_run() {
     run_queue "$checkout/examples/run"
+    "$checkout/examples/run" processes
 }
 
 "route_$1"
