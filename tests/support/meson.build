@@ -1,5 +1,5 @@
-# For the latch's WaitOnAddress.
-support_links = host_machine.system() == 'windows' ? ['-lsynchronization'] : []
+# For the latch's WaitOnAddress, and for naps.
+support_links = host_machine.system() == 'windows' ? ['-lsynchronization', '-lntdll'] : []
 
 support_library = static_library('support',
   'crowd.c', 'depth.c', 'expect.c', 'history.c', 'journal.c', 'latch.c', 'ledger.c', 'probe.c',

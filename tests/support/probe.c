@@ -41,6 +41,16 @@ uint64_t probe_failures(void)
     return own.failures;
 }
 
+#ifdef _WIN32
+__declspec(dllimport) long __stdcall NtDelayExecution(unsigned char alertable, int64_t *time);
+
+/* MinGW's nanosleep only yields below a millisecond, and calls would then seldom overlap. */
+void nap(void)
+{
+    int64_t fifty_microseconds_from_now = -500;
+    (void)NtDelayExecution(0, &fifty_microseconds_from_now);
+}
+#else
 void nap(void)
 {
     const int saved = errno;
@@ -48,6 +58,7 @@ void nap(void)
     (void)nanosleep(&moment, NULL);
     errno = saved;
 }
+#endif
 
 static bool fires(const probe_trigger *trigger, uint32_t site)
 {
