@@ -14,7 +14,7 @@ static const model_scenario scenarios[] = {
     {SCENARIO("recycle", 3, 4000, .scripts = {"(())(())()", "aaaa", "aaaa"}),
      .reaches = {AT(wfi_shortcut_commit), AT(wfi_rebuild), AT(wfi_hold_by_pin)}},
     /* Callers who never announce go round the spare, while the head leaves and comes back. */
-    {SCENARIO("same-head", 3, 4000, .prelude = "(n)n", .scripts = {"(t)(t)(t)", "tttt", "tttt"}),
+    {SCENARIO("same-head", 3, 4000, .prelude = "(nn)", .scripts = {"(t)(t)(t)", "tttt", "tttt"}),
      .reaches = {AT(wfi_draft_hold), AT(wfi_shortcut_commit)}},
     /* The states share a cache line with the head, and move back there after a stall. */
     {SCENARIO("nook", 3, 4000, .scripts = {"(a)()a", "aaaa", "atat"}, .type = &tiny_ledger,
@@ -36,11 +36,11 @@ static const model_scenario scenarios[] = {
     {SCENARIO("growth", 4, 2000, .scripts = {"(n(n(n)))", "(n(n))", "ata", "()t()"}),
      .reaches = {AT(wfi_pool_grow)}},
     /* Copies that views have left behind read journals which their writers are wrapping. */
-    {SCENARIO("journal", 3, 4000, .prelude = "(n)", .scripts = {"(nn)rn", "nnnn", "(n)rnr"},
+    {SCENARIO("journal", 3, 4000, .prelude = "(nn)", .scripts = {"(nn)rn", "nnnn", "(n)rnr"},
               .options = {.journal_bytes = SMALL_JOURNAL}),
      .reaches = {AT(wfi_journal_body), AT(wfi_copy_add_journal), AT(wfi_mend)}},
     /* The same with entries of several sizes, so that one lap differs from the last. */
-    {SCENARIO("journal-sizes", 3, 4000, .prelude = "(n)", .scripts = {"(fn)rf", "fnff", "(n)rnr"},
+    {SCENARIO("journal-sizes", 3, 4000, .prelude = "(nn)", .scripts = {"(fn)rf", "fnff", "(n)rnr"},
               .has_requests = true, .options = {.journal_bytes = SMALL_JOURNAL}),
      .reaches = {AT(wfi_journal_body)}},
     /* Trimming frees records and journals under their readers. */
