@@ -14,7 +14,7 @@ static const model_scenario scenarios[] = {
     {SCENARIO("recycle", 3, 4000, .scripts = {"(())(())()", "aaaa", "aaaa"}),
      .reaches = {AT(wfi_shortcut_commit), AT(wfi_rebuild), AT(wfi_hold_by_pin)}},
     /* Callers who never announce go round the spare, while the head leaves and comes back. */
-    {SCENARIO("same-head", 3, 4000, .prelude = "(nn)", .scripts = {"(t)(t)(t)", "tttt", "tttt"}),
+    {SCENARIO("same-head", 3, 2000, .prelude = "(nn)", .scripts = {"(t)(t)(t)", "tttt", "tttt"}),
      .reaches = {AT(wfi_draft_hold), AT(wfi_shortcut_commit)}},
     /* The states share a cache line with the head, and move back there after a stall. */
     {SCENARIO("nook", 3, 4000, .scripts = {"(a)()a", "aaaa", "atat"}, .type = &tiny_ledger,

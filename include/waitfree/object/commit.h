@@ -5,7 +5,8 @@
  *     a seat has not taken effect.
  *  2. It reads the head, then the count of announcements, then the seats, and serves all that it
  *     finds; or it serves an agenda that someone drew up in that way. So the second commit after an
- *     announcement has served it.
+ *     announcement has served it, but for vetoes, and for agendas that outgrow a reserve: those
+ *     go round the seats in turn.
  *  3. After reading a request it checks that the head has not changed. So the request is whole, and
  *     the draft is no older than the call that made it.
  *

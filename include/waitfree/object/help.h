@@ -16,8 +16,8 @@ static inline wf_status wfi_use_copy(wf_object *object, wfi_call *call, wfi_copy
     draft.may_allocate |= !wfi_call_is_ordinary(call) && !object->sharing;
     const bool persists = may_copy && wfi_ticket_kind(call->ticket) == WFI_ANNOUNCED;
     wf_status status = WF_BUSY;
-    /* Bounded: each failure saw the head change. It changes at most twice for each commit, and the
-     * second commit after the announcement has served it; only callers who withdraw add more. */
+    /* Bounded: each failure saw the head change. It changes at most three times for each commit,
+     * and rule 2 of commit.h limits the commits; only callers who withdraw add more. */
     do {
         wfi_draft_let_go(&draft);
         status = wfi_attempt(&draft, call, may_copy);
