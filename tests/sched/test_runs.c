@@ -300,7 +300,8 @@ static void the_futex_shows_a_lost_wake_up(void **state)
     lossy.check = time_out;
     assert_true(sim_exhaust(&lossy, (sim_bounds){.preemptions = 4}).ok);
     lossy.check = require_awake;
-    assert_fails(lossy, "sim_is_asleep");
+    lossy.expected_failure = "sim_is_asleep";
+    assert_true(sim_exhaust(&lossy, (sim_bounds){.preemptions = 1}).ok);
 }
 
 int main(void)

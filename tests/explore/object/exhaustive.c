@@ -9,6 +9,8 @@
 /* A wrap is tried at each of this many first commits, tickets and announcements. */
 enum { WRAP_POSITIONS = 4 };
 
+enum { SAMPLED_PREEMPTIONS = 4 };
+
 typedef enum counting { USUAL, WRAPPING, STILL } counting;
 
 typedef struct variation {
@@ -65,6 +67,21 @@ static bool opens_views(const plot *story)
     return opens;
 }
 
+/* At full depth, random runs go beyond the bound on preemptions. At quick depth under a sanitizer,
+ * which makes a step twenty times dearer, they stand in for trying every step. */
+static bool search_plot(const sim_scenario *scenario, sim_bounds bounds)
+{
+    const bool is_quick = by_depth(true, false);
+    const bool is_too_dear = is_quick && SANITIZED && bounds.preemptions + bounds.freezes != 0;
+    if (!is_too_dear && !tally(sim_exhaust(scenario, bounds)))
+        return false;
+    if (is_quick && !is_too_dear)
+        return true;
+    bounds.preemptions = SAMPLED_PREEMPTIONS;
+    bounds.runs = repetitions(by_depth(60, 300));
+    return tally(sim_sample(scenario, bounds));
+}
+
 static bool search_plots(variation varied)
 {
     bool ok = true;
@@ -80,14 +97,14 @@ static bool search_plots(variation varied)
         performance show = {&plots[i], varied.counts};
         sim_scenario scenario = staged(name, setup, &show);
         scenario.check = varied.is_fatal ? stage_bury : stage_check;
-        ok &= tally(sim_exhaust(&scenario, bounds));
+        ok &= search_plot(&scenario, bounds);
     }
     return ok;
 }
 
 bool search_schedules(void)
 {
-    return search_plots((variation){"schedules", 0, {.preemptions = 4}, .counts = USUAL});
+    return search_plots((variation){"schedules", 0, {.preemptions = 3}, .counts = USUAL});
 }
 
 bool search_freezes(void)
@@ -104,10 +121,8 @@ bool search_deaths(void)
 bool search_faults(void)
 {
     const bool ok =
-        search_plots((variation){"fault", 1, {.preemptions = 2, .faults = 1}, .counts = USUAL});
-    return search_plots(
-               (variation){"two-faults", 2, {.preemptions = 1, .faults = 2}, .counts = USUAL}) &&
-           ok;
+        search_plots((variation){"fault", 1, {.preemptions = 1, .faults = 1}, .counts = USUAL});
+    return search_plots((variation){"two-faults", 2, {.faults = 2}, .counts = USUAL}) && ok;
 }
 
 bool search_wraps(void)

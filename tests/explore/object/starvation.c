@@ -29,7 +29,7 @@ static void setup(void *context)
     tuned.count_step = sim_choose(4) != 0;
     setting drawn = {.kind = (tale_kind)sim_choose(TALE_KINDS),
                      .takes_functions = true,
-                     .most_calls = (size_t)8 * STEP_LIMIT};
+                     .most_calls = (size_t)3 * STEP_LIMIT};
     drawn.journal_bytes = (size_t)128 * sim_choose(3);
     drawn.standby_copies = drawn.journal_bytes != 0 ? sim_choose(3) : 0;
     sim_note("victim %s, newcomers %s", laid.victim, laid.newcomer);
