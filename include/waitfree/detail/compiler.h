@@ -41,6 +41,7 @@
 #define WFI_COLD __attribute__((cold))
 #define WFI_OUT_OF_LINE __attribute__((noinline, unused))
 #define WFI_UNUSED __attribute__((unused))
+#define WFI_HIDE(pointer) __asm__("" : "+r"(pointer)) /* what it points to, from the optimiser */
 #define WFI_IS_CONSTANT(value) __builtin_constant_p(value)
 #define WFI_LIKELY(condition) __builtin_expect(!!(condition), 1)
 #define WFI_UNLIKELY(condition) __builtin_expect(!!(condition), 0)
@@ -49,6 +50,7 @@
 #define WFI_COLD
 #define WFI_OUT_OF_LINE inline
 #define WFI_UNUSED
+#define WFI_HIDE(pointer) ((void)0)
 #define WFI_IS_CONSTANT(value) 0
 #define WFI_LIKELY(condition) (condition)
 #define WFI_UNLIKELY(condition) (condition)

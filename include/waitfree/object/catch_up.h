@@ -9,6 +9,8 @@
 #include "draft.h"
 #include "patience.h"
 
+#define WFI_FETCHED ((size_t)8)
+
 static inline bool wfi_words_equal(const wfi_word *words, const unsigned char *bytes, size_t count)
 {
     bool same = true;
@@ -34,14 +36,10 @@ static inline bool wfi_foresaw(const wfi_draft *draft, wfi_entry entry,
                            wfi_entry_words(&draft->object->type, entry) - result_at);
 }
 
-/* Takes in the entry that history has at `position`, and returns its words. */
-static inline WFI_INLINE size_t wfi_absorb(wfi_draft *draft, uint64_t position, wfi_entry entry,
-                                           unsigned char *scratch)
+/* Takes in the entry that history has at the draft's position. */
+static inline WFI_INLINE void wfi_absorb(wfi_draft *draft, wfi_entry entry, unsigned char *scratch,
+                                         size_t words)
 {
-    const size_t words = wfi_entry_words(&draft->object->type, entry);
-    wfi_draft_journal(draft, position, entry, scratch);
-    if (WFI_UNLIKELY(position != draft->position))
-        return words;
     if (WFI_LIKELY(draft->ahead == 0)) {
         draft->spoilt = !wfi_entry_replay(draft->object, draft->copy->state, entry, scratch);
     } else {
@@ -49,24 +47,53 @@ static inline WFI_INLINE size_t wfi_absorb(wfi_draft *draft, uint64_t position, 
         draft->ahead -= wfi_min(words, draft->ahead);
     }
     draft->position += words;
-    return words;
 }
 
-static inline void wfi_replay_journal(wfi_draft *draft, wfi_journal *journal, uint64_t goal)
+/* An entry that has been read from a journal. */
+typedef struct wfi_fetched {
+    wfi_entry entry;
+    unsigned char *scratch;
+    size_t words;
+} wfi_fetched;
+
+/* Reads the next entries before `goal`: as many as fit on the stack, or a larger one alone. */
+static inline size_t wfi_fetch(wfi_draft *draft, wfi_journal *journal, uint64_t goal,
+                               wfi_fetched *batch)
 {
     const wf_object *const object = draft->object;
+    size_t count = 0;
+    size_t used = 0;
+    for (uint64_t position = draft->position; position < goal && count != WFI_FETCHED; count++) {
+        wfi_entry entry;
+        if (!wfi_journal_header(object, journal, position, &entry) ||
+            (count != 0 && used + wfi_entry_scratch(entry) > WFI_LOCAL_BYTES))
+            break;
+        unsigned char *const scratch =
+            count == 0 ? wfi_draft_scratch(draft, entry) : draft->local + used;
+        if (!scratch || !wfi_journal_body(object, journal, position, entry, scratch))
+            break;
+        wfi_draft_journal(draft, position, entry, scratch);
+        batch[count].entry = entry;
+        batch[count].scratch = scratch;
+        batch[count].words = wfi_entry_words(&object->type, entry);
+        position += batch[count].words;
+        used += wfi_entry_scratch(entry);
+    }
+    return count;
+}
+
+/* Entries are read some at a time and then run back to back, so that their cache misses overlap. */
+static inline void wfi_replay_journal(wfi_draft *draft, wfi_journal *journal, uint64_t goal)
+{
     goal = wfi_min(goal, wfi_get(&journal->end));
     if (wfi_get(&journal->floor) > draft->position)
         return;
     /* Bounded: the goal is fixed, and at most a ring's length away. */
-    while (draft->position < goal && !draft->spoilt) {
-        wfi_entry entry;
-        if (!wfi_journal_header(object, journal, draft->position, &entry))
-            return;
-        unsigned char *const scratch = wfi_draft_scratch(draft, entry);
-        if (!scratch || !wfi_journal_body(object, journal, draft->position, entry, scratch))
-            return;
-        (void)wfi_absorb(draft, draft->position, entry, scratch);
+    for (size_t count = 1; count != 0 && !draft->spoilt;) {
+        wfi_fetched batch[WFI_FETCHED];
+        count = wfi_fetch(draft, journal, goal, batch);
+        for (size_t i = 0; i != count && !draft->spoilt; i++)
+            wfi_absorb(draft, batch[i].entry, batch[i].scratch, batch[i].words);
     }
 }
 
@@ -135,7 +162,10 @@ static inline WFI_INLINE void wfi_replay_last_commit(wfi_draft *draft, const wfi
                      scratch + wfi_entry_result_offset(entry));
         if (WFI_UNLIKELY(wfi_head(object) != base))
             break;
-        const size_t length = wfi_absorb(draft, position, entry, scratch);
+        const size_t length = wfi_entry_words(type, entry);
+        wfi_draft_journal(draft, position, entry, scratch);
+        if (WFI_LIKELY(position == draft->position))
+            wfi_absorb(draft, entry, scratch, length);
         position += length;
         words += base & WFI_LONE ? 0 : length;
     }

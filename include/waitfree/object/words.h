@@ -110,26 +110,17 @@ static inline WFI_INLINE void wfi_get_bytes(void *to, const wfi_word *from, size
 /* memcpy without the call for the commonest sizes. Either pointer may be NULL if `size` is 0. */
 static inline WFI_INLINE void wfi_move_bytes(void *to, const void *from, size_t size)
 {
-#ifdef __GNUC__
-    if (!WFI_IS_CONSTANT(size)) {
-        /* Hides the objects' sizes, or the compiler warns about branches that are never taken. */
-        __asm__("" : "+r"(to), "+r"(from));
-        if (size == 8) {
-            memcpy(to, from, 8);
-            return;
-        }
-        if (size == 16) {
-            /* A load wider than the stores that have just made these bytes would wait for them, and
-             * keep this operation's cache misses from overlapping those of the last. */
-            memcpy(to, from, 8);
-            __asm__("" : "+r"(to), "+r"(from));
-            memcpy((unsigned char *)to + 8, (const unsigned char *)from + 8, 8);
-            return;
-        }
-    }
-#endif
-    if (size != 0)
+    if (!WFI_IS_CONSTANT(size) && (size == WFI_WORD || size == 2 * WFI_WORD)) {
+        /* Or the compiler warns about objects that are too small for a branch never taken. */
+        WFI_HIDE(to);
+        WFI_HIDE(from);
+        /* Word by word: a wider load would wait for the stores that have just made these bytes. */
+        memcpy(to, from, WFI_WORD);
+        memcpy((unsigned char *)to + size - WFI_WORD, (const unsigned char *)from + size - WFI_WORD,
+               WFI_WORD);
+    } else if (size != 0) {
         memcpy(to, from, size);
+    }
 }
 
 #endif
