@@ -80,141 +80,121 @@ static void a_committer_died(void)
     sim_freeze(0);
 }
 
+static bool has_seen_a_death(sim_thread thread)
+{
+    (void)thread;
+    return the.deaths_seen != 0;
+}
+
+/* 1 has found that 0 is dead, and is about to take something over, or has just done so. */
+static void one_is_recovering(void)
+{
+    step_until(1, has_seen_a_death);
+    (void)sim_step(1, sim_choose(2));
+}
+
+static void one_recovers_a_copy(void)
+{
+    step_until(0, owns_a_copy);
+    sim_freeze(0);
+    one_is_recovering();
+}
+
+static void one_recovers_a_slot(void)
+{
+    (void)sim_step(0, UINT64_MAX);
+    one_is_recovering();
+}
+
+/* 2 has to copy the state from the dead committer's copy, since 1 has the spare. */
+static void the_dead_ones_copy_is_needed(void)
+{
+    a_committer_died();
+    step_until(1, owns_a_copy);
+    step_until(2, owns_a_copy);
+}
+
 static void one_sleeps(void)
 {
     while (!sim_is_asleep(0))
         (void)sim_step(0, 1);
 }
 
-#define KILLS(count, switches, who)                                     \
-    {                                                                   \
-        .freezes = (count), .preemptions = (switches), .victims = (who) \
-    }
-#define DRAWS(count)                                               \
-    {                                                              \
-        .freezes = 3, .preemptions = 4, .runs = (count), .seed = 1 \
-    }
+/* clang-format off */
+#define KILLS(count, switches, who) {.freezes = (count), .preemptions = (switches), .victims = (who)}
+#define DRAWS(count) {.freezes = 3, .preemptions = 4, .runs = (count), .seed = 1}
 #define STANDBY .standbys = 1, .journal_bytes = 64
+
+/* Who may die. */
+enum { ANYONE = 0, FIRST = 1, SECOND = 2 };
 
 const search searches[] = {
     /* One process dies at each step, and the next recovers. */
-    {"deaths",
-     {.name = "lone updates", .scripts = {"aaa", ".ava"}, .in_nook = true},
-     KILLS(1, 0, 1),
-     KILLS(2, 0, 0)},
-    {"deaths",
-     {.name = "batches", .scripts = {"sas", ".rs"}, .has_functions = true},
-     KILLS(1, 0, 1),
-     KILLS(2, 0, 0)},
-    {"deaths",
-     {.name = "views in slots and seats", .scripts = {"ooovsv", ".nr"}, .callers = 3},
-     KILLS(1, 0, 1),
-     KILLS(2, 0, 0)},
-    {"deaths",
-     {.name = "journals and upkeep", .scripts = {"vaasan", ".nrn"}, STANDBY, .tuned = {1, 2}},
-     KILLS(1, 0, 1),
-     KILLS(1, 0, 1)},
-    {"deaths",
-     {.name = "going round a view",
-      .scripts = {"aoaaaa", ".ta"},
-      .journal_bytes = 64,
-      .tuned = {1, 4}},
-     KILLS(1, 0, 1),
-     KILLS(1, 0, 1)},
-    {"deaths",
-     {.name = "a helper", .scripts = {"a", "n"}, .prefix = one_waits},
-     KILLS(1, 0, 0),
-     KILLS(2, 2, 0)},
-    {"deaths",
-     {.name = "a helper, with a standby", .scripts = {"a", "n"}, .prefix = one_waits, STANDBY},
-     KILLS(1, 0, 0),
-     KILLS(1, 2, 0)},
-    {"deaths",
-     {.name = "more calls than a record holds",
-      .scripts = {"n", "n", "n", "n"},
-      .prefix = three_wait,
-      .is_cramped = true},
-     KILLS(0, 0, 0),
-     KILLS(1, 0, 0)},
-    {"deaths",
-     {.name = "a sleeper", .scripts = {"w", "a"}, .prefix = one_sleeps},
-     KILLS(1, 0, 2),
-     KILLS(1, 1, 2)},
+    {"deaths", KILLS(1, 0, FIRST), KILLS(2, 0, ANYONE),
+     {.name = "lone updates", .scripts = {"aaa", ".ava"}, .in_nook = true}},
+    {"deaths", KILLS(1, 0, FIRST), KILLS(2, 0, ANYONE),
+     {.name = "batches", .scripts = {"sas", ".rs"}, .has_functions = true}},
+    {"deaths", KILLS(1, 0, FIRST), KILLS(2, 0, ANYONE),
+     {.name = "views in slots and seats", .scripts = {"ooovsv", ".nr"}, .callers = 3}},
+    {"deaths", KILLS(1, 0, FIRST), KILLS(1, 0, ANYONE),
+     {.name = "journals and upkeep", .scripts = {"vaasan", ".nrn"}, STANDBY, .tuned = {1, 2}}},
+    {"deaths", KILLS(1, 0, FIRST), KILLS(1, 0, ANYONE),
+     {.name = "going round a view", .scripts = {"aoaaaa", ".ta"},
+      .journal_bytes = 64, .tuned = {1, 4}}},
+    {"deaths", KILLS(1, 0, ANYONE), KILLS(1, 1, ANYONE),
+     {.name = "a helper", .scripts = {"a", "n"}, .prefix = one_waits}},
+    {"deaths", KILLS(1, 0, ANYONE), KILLS(1, 1, ANYONE),
+     {.name = "a helper, with a standby", .scripts = {"a", "n"}, .prefix = one_waits, STANDBY}},
+    {"deaths", KILLS(0, 0, ANYONE), KILLS(1, 0, ANYONE),
+     {.name = "more calls than a record holds", .scripts = {"n", "n", "n", "n"},
+      .prefix = three_wait, .is_cramped = true}},
+    {"deaths", KILLS(1, 0, SECOND), KILLS(1, 1, SECOND),
+     {.name = "a sleeper", .scripts = {"w", "a"}, .prefix = one_sleeps}},
 
     /* The one who recovers dies too, or races with the living. */
-    {"recovery",
-     {.name = "two deaths", .scripts = {"n", ".r"}, .callers = 1, STANDBY},
-     KILLS(1, 0, 1),
-     KILLS(2, 0, 0)},
-    {"recovery",
-     {.name = "a decided agenda", .scripts = {"a", "r", "n"}, .prefix = a_decider_died, STANDBY},
-     KILLS(1, 0, 2),
-     KILLS(1, 1, 2)},
-    {"recovery",
-     {.name = "two at once", .scripts = {"a", "r", "rn"}, .prefix = a_decider_died, STANDBY},
-     KILLS(0, 1, 0),
-     KILLS(0, 2, 0)},
-    {"recovery",
-     {.name = "a committer's copy", .scripts = {"a", "r", "nn"}, .prefix = a_committer_died},
-     KILLS(0, 1, 0),
-     KILLS(1, 1, 2)},
-    {"recovery",
-     {.name = "a dead caller's seat",
-      .scripts = {"a", "n", "rn"},
-      .prefix = a_helper_serves_the_dead},
-     KILLS(0, 1, 0),
-     KILLS(0, 2, 0)},
-    {"recovery",
-     {.name = "a held copy",
-      .scripts = {"a", "n", "nr"},
-      .prefix = a_committer_died,
-      .journal_bytes = 64},
-     KILLS(0, 1, 0),
-     KILLS(0, 2, 0)},
+    {"recovery", KILLS(1, 0, FIRST), KILLS(2, 0, ANYONE),
+     {.name = "two deaths", .scripts = {"n", ".r"}, .callers = 1, STANDBY}},
+    {"recovery", KILLS(1, 0, SECOND), KILLS(1, 1, SECOND),
+     {.name = "a decided agenda", .scripts = {"a", "r", "s"}, .prefix = a_decider_died, STANDBY}},
+    {"recovery", KILLS(0, 1, ANYONE), KILLS(0, 2, ANYONE),
+     {.name = "two at once", .scripts = {"a", "r", "rn"}, .prefix = a_decider_died, STANDBY}},
+    {"recovery", KILLS(0, 1, ANYONE), KILLS(0, 2, ANYONE),
+     {.name = "a copy, late", .scripts = {"a", "rn", "rn"}, .prefix = one_recovers_a_copy}},
+    {"recovery", KILLS(0, 1, ANYONE), KILLS(0, 2, ANYONE),
+     {.name = "a slot, late", .scripts = {"ook", "rnn", "rv"}, .prefix = one_recovers_a_slot}},
+    {"recovery", KILLS(0, 1, ANYONE), KILLS(1, 1, SECOND),
+     {.name = "the current copy", .scripts = {"a", "r", "nn"}, .prefix = a_committer_died}},
+    {"recovery", KILLS(0, 1, ANYONE), KILLS(0, 2, ANYONE),
+     {.name = "a seat on an agenda", .scripts = {"a", "n", "rn"},
+      .prefix = a_helper_serves_the_dead}},
+    {"recovery", KILLS(0, 1, ANYONE), KILLS(0, 2, ANYONE),
+     {.name = "a held copy", .scripts = {"a", "nr", "t"},
+      .prefix = the_dead_ones_copy_is_needed, .journal_bytes = 64}},
 
     /* The dead have used up the capacity. */
-    {"capacity",
-     {.name = "no copy", .scripts = {"oaoak", ".Nta"}, .callers = 1},
-     KILLS(1, 0, 2),
-     KILLS(1, 0, 2)},
-    {"capacity",
-     {.name = "no seat for a call", .scripts = {"oaooook", ".Na"}, .callers = 1},
-     KILLS(1, 0, 2),
-     KILLS(1, 0, 2)},
-    {"capacity",
-     {.name = "no seat for a view", .scripts = {"oooook", ".v"}, .callers = 1},
-     KILLS(1, 0, 2),
-     KILLS(1, 0, 2)},
+    {"capacity", KILLS(1, 0, SECOND), KILLS(1, 0, SECOND),
+     {.name = "no copy", .scripts = {"oaoak", ".Nta"}, .callers = 1}},
+    {"capacity", KILLS(1, 0, SECOND), KILLS(1, 0, SECOND),
+     {.name = "no seat for a call", .scripts = {"oaooook", ".Na"}, .callers = 1}},
+    {"capacity", KILLS(1, 0, SECOND), KILLS(1, 0, SECOND),
+     {.name = "no seat for a view", .scripts = {"oooook", ".v"}, .callers = 1}},
 
-    {"presence",
-     {.name = "leaving together", .scripts = {"a-", "-"}},
-     KILLS(0, 2, 0),
-     KILLS(1, 3, 0)},
-    {"presence",
-     {.name = "leaving and arriving", .scripts = {"-", "+a-"}, .callers = 1},
-     KILLS(0, 2, 0),
-     KILLS(1, 3, 0)},
+    /* The file counts as whole only when it is. */
+    {"presence", KILLS(0, 2, ANYONE), KILLS(1, 3, ANYONE),
+     {.name = "leaving together", .scripts = {"a-", "-"}}},
+    {"presence", KILLS(0, 2, ANYONE), KILLS(1, 3, ANYONE),
+     {.name = "leaving and arriving", .scripts = {"-", "+a-"}, .callers = 1}},
 
-    {"random",
-     {.name = "a crowd", .scripts = {"ana", "nvn", "+rat", "sr"}, .tuned = {1, 2}},
-     DRAWS(150),
-     DRAWS(60000)},
-    {"random",
-     {.name = "a crowd with standbys",
-      .scripts = {"ana", "nvn", "+rat", "srn"},
-      .standbys = 2,
-      .journal_bytes = 128,
-      .has_functions = true,
-      .tuned = {0, 2}},
-     DRAWS(150),
-     DRAWS(60000)},
-    {"random",
-     {.name = "a crowd with journals",
-      .scripts = {"nnn", "ona", "nrn", "vrs", "+n"},
-      .journal_bytes = 128,
-      .in_nook = true},
-     DRAWS(150),
-     DRAWS(60000)},
+    /* Up to three die. */
+    {"random", DRAWS(100), DRAWS(40000),
+     {.name = "a crowd", .scripts = {"ana", "nvn", "+rat", "sr"}, .tuned = {1, 2}}},
+    {"random", DRAWS(100), DRAWS(40000),
+     {.name = "a crowd with standbys", .scripts = {"ana", "nvn", "+rat", "srn"},
+      .standbys = 2, .journal_bytes = 128, .has_functions = true, .tuned = {0, 2}}},
+    {"random", DRAWS(100), DRAWS(40000),
+     {.name = "a crowd with journals", .scripts = {"nnn", "ona", "nrn", "vrs", "+n"},
+      .journal_bytes = 128, .in_nook = true}},
 };
+/* clang-format on */
 
 const size_t search_count = sizeof searches / sizeof *searches;

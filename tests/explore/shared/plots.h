@@ -6,9 +6,9 @@
 
 typedef struct search {
     const char *group;
-    plot plot;
     sim_bounds quick; /* with `runs`, drawn at random */
     sim_bounds full;
+    plot plot;
 } search;
 
 extern const search searches[];

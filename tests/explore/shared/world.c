@@ -23,6 +23,7 @@ bool wfi_bytes_are_locked(int file, uint32_t first, uint32_t count)
     bool locked = has_locked(&the.auditor, first, count);
     for (size_t i = 0; i != the.count; i++)
         locked |= !is_dead(i) && has_locked(&the.processes[i], first, count);
+    the.deaths_seen += !locked && count == 1;
     return locked;
 }
 

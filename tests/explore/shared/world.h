@@ -41,7 +41,8 @@ typedef struct world {
     wf_type type;
     wfi_header header;
     lin_history *history;
-    uint32_t numbers; /* given to calls so far */
+    uint32_t numbers;   /* given to calls so far */
+    size_t deaths_seen; /* times that an owner was found dead */
     size_t count;
     process processes[MOST_PROCESSES];
     process auditor;    /* run by SIM_MAIN */
