@@ -18,14 +18,12 @@
 
 #include <waitfree/detail/atomic.h>
 
+/* A test that watches the library's system calls defines this, and these four itself. */
+#ifndef SEAM_WITHOUT_SYSTEM_CALLS
+
 static inline uint64_t wfi_clock_ns(void)
 {
     return sim_clock_ns();
-}
-
-static inline void wfi_yield(void)
-{
-    sim_yield();
 }
 
 static inline void wfi_nap(uint64_t ns)
@@ -42,6 +40,13 @@ static inline void wfi_sleep_on(const void *word, uint32_t value, uint64_t ns, b
 static inline void wfi_wake_all(const void *word, bool is_shared)
 {
     sim_wake_all(word, is_shared);
+}
+
+#endif
+
+static inline void wfi_yield(void)
+{
+    sim_yield();
 }
 
 static inline void wfi_pause(void)

@@ -11,6 +11,7 @@ enum { MOST_VIEWS = 128, FEW_CALLS = 96, REQUEST_LIMIT = 640 };
 
 typedef struct actor {
     size_t progress;
+    size_t departures_seen; /* when it last woke at the cap */
     uint64_t callback_points;
     uint64_t nap_ends_ns;
     uint32_t copies_made;

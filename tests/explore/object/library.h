@@ -26,17 +26,14 @@
 #define WFI_LOCAL_BYTES ((size_t)EXPLORED_LOCAL_BYTES)
 #define WFI_CARRIED_WORDS ((size_t)EXPLORED_CARRIED_WORDS)
 
+#define SEAM_WITHOUT_SYSTEM_CALLS
 #include "../../sched/seam.h"
 
-/* The library's system calls, which only some of its own calls may make, go through watch.c. */
-uint64_t watched_clock_ns(void);
-void watched_nap(uint64_t ns);
-void watched_sleep_on(const void *word, uint32_t value, uint64_t ns, bool is_shared);
-void watched_wake_all(const void *word, bool is_shared);
-#define wfi_clock_ns watched_clock_ns
-#define wfi_nap watched_nap
-#define wfi_sleep_on watched_sleep_on
-#define wfi_wake_all watched_wake_all
+/* The library's system calls, which only some of its own calls may make, are in watch.c. */
+uint64_t wfi_clock_ns(void);
+void wfi_nap(uint64_t ns);
+void wfi_sleep_on(const void *word, uint32_t value, uint64_t ns, bool is_shared);
+void wfi_wake_all(const void *word, bool is_shared);
 
 #include <waitfree/object.h>
 

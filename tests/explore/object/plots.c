@@ -61,6 +61,7 @@ const plot plots[] = {
     {"head-comes-back", 2, KIND(FLAT), "", {"n", "(a)aa"},
      .cues = {THROUGH(1, 2), TO(0, "wfi_head_replace", NULL)}},
     {"current-anew", 2, KIND(LUCKY), JUST_HELPED, {"a", "nnn"}, .cues = {TO(0, "wfi_copy_lock", "cas")}},
+    {"waiters-in-a-crowd", 1, {DEEP, .copy_ns = 200000}, SPARE_HELD, {"a", "a"}, .tuning = &brief},
     {"waiter-behind-copier", 2, KIND(DEEP), SPARE_HELD, {"a", "aa"}, {TO(0, NULL, "copy")}, &brief},
 
     /* Seats. */

@@ -69,6 +69,7 @@ static setting draw_setting(const cast *chosen, uint32_t threads)
                      .most_calls = (size_t)4 * threads * chosen->calls};
     if (chosen->has_standbys || sim_choose(4) == 0)
         drawn.standby_copies = 1 + sim_choose(2);
+    drawn.copy_ns = sim_choose(4) == 0 ? 200000 : 0;
     drawn.journal_bytes = PICK(journals);
     if (drawn.standby_copies != 0 && drawn.journal_bytes == 0)
         drawn.journal_bytes = 512;

@@ -110,6 +110,8 @@ void stage_open(setting chosen)
     const wf_options options = {watched_allocator, chosen.reserve_callers, chosen.max_copies,
                                 chosen.standby_copies, chosen.journal_bytes};
     SIM_REQUIRE(wf_object_create(&stage.object, &type, tale_begin(chosen.kind), &options) == WF_OK);
+    SIM_REQUIRE(wfi_may_be_lone(&type) == (chosen.kind != WIDE && chosen.kind != WIDE_LUCKY));
+    SIM_REQUIRE(wfi_state_fits_nook(&type) == (chosen.kind == TINY));
     stage.object->guard = chosen.is_guarded ? stage_guard : NULL;
     sim_name(stage.object, sizeof *stage.object, "object");
     sim_name(stage.object->core, sizeof *stage.object->core, "core");

@@ -34,6 +34,7 @@ typedef struct setting {
     size_t max_copies;
     size_t standby_copies;
     size_t journal_bytes;
+    uint32_t copy_ns; /* how long `copy` takes */
     bool takes_functions;
     bool is_guarded;
     bool never_copies; /* after the prelude, `copy` fails the run, unless something else failed */

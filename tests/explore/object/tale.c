@@ -239,7 +239,7 @@ static void destroy(void *state)
 
 /* The last word of each operation is short. */
 #define USUAL sizeof(tale), TALE_ALIGN, 12, sizeof(tale_result)
-#define LARGE sizeof(tale), TALE_ALIGN, 20, 20
+#define LARGE sizeof(tale), TALE_ALIGN, 36, 20
 
 const wf_type tale_types[TALE_KINDS] = {
     [FLAT] = {USUAL, apply, NULL, NULL, NULL, 0},

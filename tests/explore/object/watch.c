@@ -21,6 +21,7 @@ bool tale_fails(bool copying, tale_flaw flaw)
     if (!copying)
         return flaw == DOOMED || count_failure(flaw == SPOILING || is_faulted(), true);
     self()->copies_made++;
+    sim_move_clock(stage.setting.copy_ns);
     stage.whole_copies += stage.object != NULL;
     if (stage.setting.never_copies && sim_self() != SIM_MAIN && stage.failures == 0)
         sim_fail("the whole state is copied");
@@ -78,23 +79,23 @@ static void require_one_of(const char *letters, const char *deed)
         sim_fail("call '%c' %s", self()->letter, deed);
 }
 
-uint64_t watched_clock_ns(void)
+uint64_t wfi_clock_ns(void)
 {
     require_one_of("abdprzy", "reads the clock");
     return sim_clock_ns();
 }
 
-static bool is_worth_another_look(void *departures)
+static bool is_worth_another_look(void *waiter)
 {
     size_t stuck = stage.waiters;
     for (size_t i = 0; i < stage.view_count; i++)
         stuck += actor_of(stage_views[i].owner)->waiting;
-    return stage.departures != *(const size_t *)departures || stuck == stage.callers;
+    return stage.departures != ((const actor *)waiter)->departures_seen || stuck == stage.callers;
 }
 
 /* A caller at the cap may wait without bound, so a search must not let it spin while others could
- * go on. It sleeps until some call has ended, or all are waiting. */
-void watched_nap(uint64_t ns)
+ * go on. It sleeps until a call has ended since its last look, or all are waiting. */
+void wfi_nap(uint64_t ns)
 {
     require_one_of("abdp", "naps");
     self()->nap_ends_ns = sim_clock_ns() + ns;
@@ -104,16 +105,16 @@ void watched_nap(uint64_t ns)
         sim_fail("a caller waits without end, with no other thread running");
     if (stage.setting.max_copies == 0 || ns != WFI_SHORTEST_NAP_NS || sim_self() == SIM_MAIN)
         return;
-    size_t departures = stage.departures;
     stage.waiters++;
     self()->waiting = true;
-    sim_await(is_worth_another_look, &departures);
+    sim_await(is_worth_another_look, self());
+    self()->departures_seen = stage.departures;
     self()->waiting = false;
     stage.waiters--;
 }
 
 /* A sleeper holds no copy, so the bounds on memory make no allowance for one. */
-void watched_sleep_on(const void *word, uint32_t value, uint64_t ns, bool is_shared)
+void wfi_sleep_on(const void *word, uint32_t value, uint64_t ns, bool is_shared)
 {
     require_one_of("zy", "sleeps");
     SIM_REQUIRE(ns <= 250000000);
@@ -122,7 +123,7 @@ void watched_sleep_on(const void *word, uint32_t value, uint64_t ns, bool is_sha
     arrive();
 }
 
-void watched_wake_all(const void *word, bool is_shared)
+void wfi_wake_all(const void *word, bool is_shared)
 {
     if (stage.object && !stage.has_had_sleeper)
         sim_fail("a wake-up, though no one has waited");
