@@ -54,7 +54,7 @@ static const model_scenario scenarios[] = {
      .reaches = {AT(wfi_serve_own), AT(wfi_serve_seat), AT(wfi_copy_set_scratch),
                  AT(wfi_others_are_idle)}},
     /* With no view about, records are replaced and freed as soon as their readers seem gone. */
-    {SCENARIO("outgrow", 3, 4000, .scripts = {"ffbb", "nfn", "nfn"}, .has_requests = true),
+    {SCENARIO("outgrow", 3, 8000, .scripts = {"ffbb", "nfn", "nfn"}, .has_requests = true),
      .reaches = {AT(wfi_others_are_idle), AT(wfi_carry_answer)}},
     /* Agendas are decided, and those who lose the race to commit them stay clean. */
     {SCENARIO("standbys", 3, 2800, .scripts = {"nnn", "ata", "(n)nt"}, .type = &boxed_ledger,
