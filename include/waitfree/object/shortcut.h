@@ -120,6 +120,7 @@ static inline WFI_INLINE wf_status wfi_shortcut_sized(wf_object *object, size_t 
     const wf_type type = {0,    0,    op_size, object->type.result_size, object->type.apply, NULL,
                           NULL, NULL, 0};
     WFI_HIDE(op); /* as in wfi_move_bytes */
+    WFI_ASSUME(op != NULL);
     return wfi_shortcut_apply(object, &type, op, result, mode);
 }
 
