@@ -17,7 +17,6 @@
 /* It takes effect only before the first header of libc's; detail/file.h checks that it did. */
 #if defined(__STRICT_ANSI__) && !defined(_POSIX_C_SOURCE) && !defined(_XOPEN_SOURCE) && \
     !defined(_GNU_SOURCE) && !defined(_DEFAULT_SOURCE)
-/* NOLINTNEXTLINE(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp): libc's own name. */
 #define _POSIX_C_SOURCE 200809L
 #endif
 

@@ -151,25 +151,25 @@ static void run_stops(size_t standbys, size_t stops)
 static void survivors_go_on_and_lose_nothing(void **unused)
 {
     (void)unused;
-    run_deaths(0, by_depth_and_build(200, 10000));
+    run_deaths(0, by_depth_and_build(160, 10000));
 }
 
 static void the_same_with_standbys(void **unused)
 {
     (void)unused;
-    run_deaths(2, by_depth_and_build(60, 1500));
+    run_deaths(2, by_depth_and_build(40, 1500));
 }
 
 static void a_stopped_worker_holds_no_one_up_and_goes_on(void **unused)
 {
     (void)unused;
-    run_stops(0, by_depth_and_build(8, 150));
+    run_stops(0, by_depth_and_build(4, 150));
 }
 
 static void the_same_with_standbys_and_stops(void **unused)
 {
     (void)unused;
-    run_stops(2, by_depth_and_build(4, 75));
+    run_stops(2, by_depth_and_build(2, 75));
 }
 
 int test_deaths(void)

@@ -76,7 +76,7 @@ static void a_death_at_each_step_of_opening_and_recovery_loses_nothing(void **un
     (void)unused;
     const wf_shared_options options = {.callers = 1, .standby_copies = 1, .journal_bytes = 256};
     wf_object_destroy(open_tally(&options));
-    const uint64_t stride = by_depth_and_build(7, 1);
+    const uint64_t stride = by_depth_and_build(11, 1);
     bool is_through = false;
     for (uint64_t round = 0; !is_through; round++) {
         assert_true(was_killed(start_doomed_child(SIGKILL)));

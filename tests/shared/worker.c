@@ -31,7 +31,9 @@ static void meet_doom(worker *self, uint64_t span_ns)
     const uint64_t way = draw(self, 8);
     if (way < 4) {
         signal_after(signal, draw(self, span_ns));
-    } else if (way < 6) {
+    } else if (way == 4) {
+        signal_at_access(signal, "inspect", 1 + draw(self, 4));
+    } else if (way == 5) {
         signal_at_access(signal, "", 1 + draw(self, 400));
     } else if (way == 6 || signal != SIGKILL) {
         signal_at_access(signal, "bank_transfer", 1 + draw(self, 4));
@@ -64,6 +66,7 @@ static void inspect(const worker *self)
     begin(self, VIEWING);
     wf_view view = wf_view_open(self->object);
     const bank *const state = view.state;
+    on_access(__func__);
     require(bank_is_balanced(state), "no view shows half a transfer");
     require(state->made[self->at->life] == (uint8_t)self->made, "a view shows our own transfers");
     wf_view_close(&view);

@@ -108,8 +108,10 @@ static inline wfi_outcome wfi_attach(wfi_shared **shared, int file, int second,
     if (error != 0)
         return wfi_system_failure(error, "cannot map the file");
     outcome = wfi_arrive(*shared, second, &header, facts);
-    if (wfi_failed(outcome))
+    if (wfi_failed(outcome)) {
         wfi_shared_unmap(*shared);
+        *shared = NULL;
+    }
     return outcome;
 }
 
@@ -183,7 +185,7 @@ static inline wfi_outcome wfi_shared_open(wf_object **object, const char *path, 
     const wfi_opening opening = {path, type, initial, options, wfi_header_of(type, options)};
     wfi_shared *shared = NULL;
     outcome = wfi_open_or_create(&shared, &opening);
-    if (wfi_failed(outcome))
+    if (!shared)
         return outcome;
     shared->sharing.recover = wfi_recover;
     shared->sharing.detach = wfi_detach;

@@ -147,7 +147,7 @@ const search searches[] = {
      {.name = "a helper, with a standby", .scripts = {"a", "n"}, .prefix = one_waits, STANDBY}},
     {"deaths", KILLS(0, 0, ANYONE), KILLS(1, 0, ANYONE),
      {.name = "more calls than a record holds", .scripts = {"n", "n", "n", "n"},
-      .prefix = three_wait, .is_cramped = true}},
+      .prefix = three_wait, .callers = 2, .is_cramped = true}},
     {"deaths", KILLS(1, 0, SECOND), KILLS(1, 1, SECOND),
      {.name = "a sleeper", .scripts = {"w", "a"}, .prefix = one_sleeps}},
 

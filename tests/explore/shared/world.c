@@ -40,9 +40,15 @@ static void detach(wf_object *object)
     wfi_shared_release(wfi_shared_of(object));
 }
 
+static bool never_requested(void *state, wf_request *request)
+{
+    (void)state, (void)request;
+    sim_fail("a function was taken for its neighbour in the list");
+}
+
 static wfi_shared *new_handle(void)
 {
-    static wf_function *const functions[] = {chain_function};
+    static wf_function *const functions[] = {chain_function, never_requested};
     const wf_allocator allocator = sim_allocator();
     wfi_shared *const handle =
         wfi_shared_place(file_bytes, &the.header, &the.type, functions, &allocator);
@@ -56,7 +62,7 @@ static wfi_shared *new_handle(void)
 static wfi_header header_for(const plot *plot)
 {
     const wf_shared_options options = {.callers = plot->callers != 0 ? plot->callers : the.count,
-                                       .function_count = plot->has_functions,
+                                       .function_count = plot->has_functions ? 2 : 0,
                                        .standby_copies = plot->standbys,
                                        .journal_bytes = plot->journal_bytes};
     wfi_header header = wfi_header_of(&the.type, &options);
