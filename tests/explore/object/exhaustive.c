@@ -78,7 +78,7 @@ static bool search_plot(const sim_scenario *scenario, sim_bounds bounds)
     if (is_quick && !is_too_dear)
         return true;
     bounds.preemptions = SAMPLED_PREEMPTIONS;
-    bounds.runs = repetitions(by_depth(60, 300));
+    bounds.runs = repetitions(by_depth(120, 300));
     return tally(sim_sample(scenario, bounds));
 }
 

@@ -67,7 +67,7 @@ extern const wf_type tale_specification;
 uint64_t tale_digest(const void *state);
 
 /* Begins a run, and returns the initial state. */
-const void *tale_begin(tale_kind kind);
+const void *tale_begin(tale_kind chosen);
 
 void tale_write_op(void *to, size_t size, tale_op op);
 tale_result tale_read_result(const void *from, size_t size);

@@ -10,27 +10,27 @@ enum { UNTOUCHED = 0x5A };
 /* A kind of request. Sizes of 0 are the type's. */
 typedef struct part {
     char letter;
-    wf_function *function;
     tale_flaw flaw;
+    wf_function *function;
     uint8_t op_size;
     uint8_t result_size;
     uint8_t result_room;
 } part;
 
 static const part parts[] = {
-    {'o', NULL, SOUND, 0, 0, 0},
-    {'D', NULL, DOOMED, 0, 0, 0},
-    {'P', NULL, SPOILING, 0, 0, 0},
-    {'g', stage_guard, SOUND, 0, 0, 0},
-    {'G', stage_guard, SPOILING, 0, 0, 0},
-    {'f', tale_function, SOUND, 8, 8, 11},
-    {'l', tale_function, SOUND, 35, 27, 32},
-    {'h', tale_function, SOUND, 120, 33, 40},
-    {'s', tale_function, SOUND, 9, 40, 10},
-    {'e', tale_function, SOUND, 8, 8, 0},
-    {'d', tale_function, DOOMED, 8, 8, 8},
-    {'p', tale_function, SPOILING, 8, 8, 8},
-    {'q', tale_function, BRITTLE, 8, 8, 8},
+    {'o', SOUND, NULL, 0, 0, 0},
+    {'D', DOOMED, NULL, 0, 0, 0},
+    {'P', SPOILING, NULL, 0, 0, 0},
+    {'g', SOUND, stage_guard, 0, 0, 0},
+    {'G', SPOILING, stage_guard, 0, 0, 0},
+    {'f', SOUND, tale_function, 8, 8, 11},
+    {'l', SOUND, tale_function, 35, 27, 32},
+    {'h', SOUND, tale_function, 120, 33, 40},
+    {'s', SOUND, tale_function, 9, 40, 10},
+    {'e', SOUND, tale_function, 8, 8, 0},
+    {'d', DOOMED, tale_function, 8, 8, 8},
+    {'p', SPOILING, tale_function, 8, 8, 8},
+    {'q', BRITTLE, tale_function, 8, 8, 8},
 };
 
 typedef struct batch {
