@@ -97,6 +97,7 @@ static inline WFI_INLINE wf_status wfi_shortcut_apply(wf_object *object, const w
     WFI_ALIGNAS(16) unsigned char output[WFI_LOCAL_BYTES];
     /* A known `apply` is inlined, and the copy vanishes. */
     if (WFI_IS_CONSTANT(type->result_size) || !op || (uintptr_t)op % WFI_MAX_ALIGN != 0) {
+        WFI_ASSUME((op != NULL) | (type->op_size == 0));
         wfi_move_bytes(aligned_op, op, type->op_size);
         op = aligned_op;
     }
@@ -120,7 +121,6 @@ static inline WFI_INLINE wf_status wfi_shortcut_sized(wf_object *object, size_t 
     const wf_type type = {0,    0,    op_size, object->type.result_size, object->type.apply, NULL,
                           NULL, NULL, 0};
     WFI_HIDE(op); /* as in wfi_move_bytes */
-    WFI_ASSUME(op != NULL);
     return wfi_shortcut_apply(object, &type, op, result, mode);
 }
 
