@@ -295,6 +295,8 @@ static void audit(void)
     records.failure_period = 0;
     while (prelude_views.depth != 0)
         look_away(&prelude_views.views[--prelude_views.depth]);
+    const wfi_copy *const spare = wfi_copy_named(object, wfi_head_spare(wfi_head(object)));
+    MODEL_CHECK(wfi_copy_owner(spare) == WFI_FREE);
     for (uint32_t left = 2; left != 0; left--) {
         const uint32_t before = records.succeeded;
         update(wf_try_apply, WF_TRY);
