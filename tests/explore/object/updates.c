@@ -10,27 +10,27 @@ enum { UNTOUCHED = 0x5A };
 /* A kind of request. Sizes of 0 are the type's. */
 typedef struct part {
     char letter;
-    tale_flaw flaw;
-    wf_function *function;
     uint8_t op_size;
     uint8_t result_size;
     uint8_t result_room;
+    tale_flaw flaw;
+    wf_function *function;
 } part;
 
 static const part parts[] = {
-    {'o', SOUND, NULL, 0, 0, 0},
-    {'D', DOOMED, NULL, 0, 0, 0},
-    {'P', SPOILING, NULL, 0, 0, 0},
-    {'g', SOUND, stage_guard, 0, 0, 0},
-    {'G', SPOILING, stage_guard, 0, 0, 0},
-    {'f', SOUND, tale_function, 8, 8, 11},
-    {'l', SOUND, tale_function, 35, 27, 32},
-    {'h', SOUND, tale_function, 120, 33, 40},
-    {'s', SOUND, tale_function, 9, 40, 10},
-    {'e', SOUND, tale_function, 8, 8, 0},
-    {'d', DOOMED, tale_function, 8, 8, 8},
-    {'p', SPOILING, tale_function, 8, 8, 8},
-    {'q', BRITTLE, tale_function, 8, 8, 8},
+    {'o', 0, 0, 0, SOUND, NULL},
+    {'D', 0, 0, 0, DOOMED, NULL},
+    {'P', 0, 0, 0, SPOILING, NULL},
+    {'g', 0, 0, 0, SOUND, stage_guard},
+    {'G', 0, 0, 0, SPOILING, stage_guard},
+    {'f', 8, 8, 11, SOUND, tale_function},
+    {'l', 35, 27, 32, SOUND, tale_function},
+    {'h', 120, 33, 40, SOUND, tale_function},
+    {'s', 9, 40, 10, SOUND, tale_function},
+    {'e', 8, 8, 0, SOUND, tale_function},
+    {'d', 8, 8, 8, DOOMED, tale_function},
+    {'p', 8, 8, 8, SPOILING, tale_function},
+    {'q', 8, 8, 8, BRITTLE, tale_function},
 };
 
 typedef struct batch {
@@ -38,7 +38,7 @@ typedef struct batch {
     size_t first_flawed; /* or `count` */
     wf_request requests[LIN_LONGEST_BATCH];
     tale_op ops[LIN_LONGEST_BATCH];
-    unsigned char op_bytes[LIN_LONGEST_BATCH][TALE_LARGEST + 1];
+    _Alignas(16) unsigned char op_bytes[LIN_LONGEST_BATCH][TALE_LARGEST];
     unsigned char result_bytes[LIN_LONGEST_BATCH][TALE_LARGEST + 1];
 } batch;
 
@@ -50,7 +50,7 @@ bool stage_guard(void *state, wf_request *request)
     return tale_guard(state, request);
 }
 
-/* The caller's bytes are not aligned. */
+/* A result is never aligned, and an operation only one time in three. */
 static void add_request(batch *made, char letter)
 {
     const part *kind = parts;
@@ -66,12 +66,12 @@ static void add_request(batch *made, char letter)
         made->first_flawed++;
     made->ops[i] = (tale_op){(uint16_t)stage.ops++, (uint16_t)stage.known_length,
                              (uint8_t)kind->flaw, (uint8_t)result_size, 0};
-    tale_write_op(made->op_bytes[i] + 1, op_size, made->ops[i]);
+    unsigned char *const op = made->op_bytes[i] + made->ops[i].id % 3;
+    tale_write_op(op, op_size, made->ops[i]);
     memset(made->result_bytes[i], UNTOUCHED, sizeof made->result_bytes[i]);
-    made->requests[i] = (wf_request){kind->function, made->op_bytes[i] + 1,
-                                     op_size,        room != 0 ? made->result_bytes[i] + 1 : NULL,
-                                     room,           SIZE_MAX,
-                                     WF_INVALID};
+    made->requests[i] = (wf_request){
+        kind->function, op,       op_size,   room != 0 ? made->result_bytes[i] + 1 : NULL,
+        room,           SIZE_MAX, WF_INVALID};
 }
 
 static const char *read_batch(batch *made, const char *program)
@@ -84,7 +84,7 @@ static const char *read_batch(batch *made, const char *program)
     }
     add_request(made, (char)(strchr("dp", *program) ? toupper(*program) : 'o'));
     if (isupper(*program))
-        made->requests->result = made->op_bytes[0] + 1;
+        made->requests->result = (void *)made->requests->op;
     if (*program == 'b')
         made->requests->result = NULL;
     return program;
