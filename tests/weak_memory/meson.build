@@ -24,7 +24,7 @@ weak_memory_scenarios = {
   'object': ['recycle', 'same-head', 'nook', 'announce', 'visitors', 'seated-views', 'sweep',
              'growth', 'journal', 'journal-sizes', 'trim', 'requests', 'outgrow', 'standbys',
              'warming', 'try-standbys', 'withdraw', 'veto', 'reserve', 'reserve-requests',
-             'reserve-crowd', 'cap', 'sleep'],
+             'reserve-crowd', 'cap', 'returning-head', 'sleep'],
 }
 
 foreach part, scenarios : weak_memory_scenarios

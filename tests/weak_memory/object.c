@@ -1,4 +1,5 @@
 /* The scenarios for wf_object. script.h says what the letters mean. */
+#include "returning_head.h"
 #include "script.h"
 
 /* The bytes of a journal that holds two or three entries. */
@@ -90,6 +91,13 @@ static const model_scenario scenarios[] = {
     {SCENARIO("cap", 4, 2800, .scripts = {"nn()", "ata", "nnn", "nan"},
               .options = {.max_copies = 2}),
      .reaches = {AT(wfi_wait_for_room), AT(wfi_veto)}},
+    {.name = "returning-head",
+     .threads = 1,
+     .executions = 10,
+     .before = create,
+     .thread = pass_under_a_returning_head,
+     .after = audit,
+     .plan = &(const object_plan){.prelude = ""}},
     /* A sleeper that misses the last commit never ends. */
     {SCENARIO("sleep", 4, 4000, .scripts = {"w", "w", "aa", "n"}, .awaited = 3),
      .reaches = {AT(wfi_sleep_on), AT(wfi_sound_alarm)}},

@@ -142,6 +142,8 @@ static inline wfi_search wfi_pool_pass(wf_object *object, bool needs_record, wfi
 {
     const uint64_t returns = wfi_load(&object->core->returns, WFI_SEQ_CST);
     const uint64_t head = wfi_head(object);
+    /* We hold nothing, so this head can come back; but its position will have moved on. */
+    const uint64_t position = wfi_get(wfi_current(object, head)->position);
     *copy = wfi_copy_named(object, wfi_head_spare(head));
     if (!(wfi_hint((*copy)->position) & WFI_SPOILT) &&
         wfi_copy_take_if_fit(object, *copy, needs_record))
@@ -153,8 +155,10 @@ static inline wfi_search wfi_pool_pass(wf_object *object, bool needs_record, wfi
     *length = 0;
     for (wfi_copy *next = object->pair; next; next = wfi_copy_after(object, next)) {
         /* Newcomers may keep adding copies ahead of us, but they commit. */
-        if (*length > 2 && wfi_is_power_of_two(*length) && wfi_head(object) != head)
+        if (*length > 2 && wfi_is_power_of_two(*length) && wfi_head(object) != head) {
+            *length = UINT32_MAX;
             break;
+        }
         if (next->name != wfi_head_current(head) &&
             wfi_copy_take_if_fit(object, next, needs_record)) {
             *copy = next;
@@ -164,7 +168,7 @@ static inline wfi_search wfi_pool_pass(wf_object *object, bool needs_record, wfi
             *copy = next;
         ++*length;
     }
-    if (wfi_head(object) != head)
+    if (wfi_head(object) != head || wfi_get(wfi_current(object, head)->position) != position)
         *length = UINT32_MAX;
     if (*length == UINT32_MAX || wfi_load(&object->core->returns, WFI_SEQ_CST) != returns)
         return WFI_MISSED;
