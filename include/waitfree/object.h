@@ -67,7 +67,8 @@ static inline wf_status wf_apply(wf_object *object, const void *op, void *result
 
 /* As wf_apply, for real-time callers and signal handlers: it spins for a few microseconds at
  * most, and makes no system call but to wake a sleeper. To get past a stall it uses a standby, or
- * copies the state at most twice. WF_BUSY: at `max_copies`. */
+ * copies the state: at most twice, unless memory runs out or more callers wait than a reserve
+ * serves at once. WF_BUSY: at `max_copies`. */
 static inline wf_status wf_apply_now(wf_object *object, const void *op, void *result)
 {
     return wfi_update(object, NULL, op, result, WF_NOW);

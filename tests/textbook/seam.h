@@ -19,9 +19,9 @@ static inline uint64_t wfi_clock_ns(void)
     return is_scheduled() ? sim_clock_ns() : 0;
 }
 
-static inline void wfi_yield(void)
-{
-}
+#define wfi_nap(ns) ((void)(ns))
+#define wfi_sleep_on(word, value, ns, is_shared) ((void)(value))
+#define wfi_wake_all(word, is_shared) ((void)0)
 
 static inline void wfi_pause(void)
 {

@@ -188,7 +188,7 @@ static inline void wfi_answer_agenda(const wfi_draft *draft, wfi_call *call,
     for (size_t at = WFI_RECORD_AGENDA; at != agenda->end;) {
         const wfi_item item = wfi_item_get(agenda->words + at);
         const wfi_word *const answer = agenda->words + at + WFI_ITEM_ANSWER;
-        if (wfi_seat_named(object, item.seat) == call->seat)
+        if (call->seat && wfi_seat_named(object, item.seat) == call->seat)
             own = answer;
         else
             (void)wfi_visit(object, WFI_STABLE, item, answer, draft->copy->books);

@@ -55,8 +55,9 @@ static inline wf_status wfi_wait_patiently(wf_object *object, wfi_call *call)
 {
     wfi_wait wait = wfi_wait_begin(object);
     const bool is_viewed = wfi_spare_is_viewed(object);
-    const uint64_t debt_ns = is_viewed ? wfi_debt_ns(object) : 0;
-    uint64_t waited_ns = 0;
+    const uint64_t position = wfi_position_now(object);
+    const uint64_t debt_ns = is_viewed ? wfi_debt_ns(object, position) : 0;
+    uint64_t waited_ns = 0; /* for which the stall is known to have lasted */
     wf_status status = WF_OK;
     /* Bounded: each round counts for some time, and patience has a limit. */
     while (status != WF_NO_MEMORY && wfi_call_is_pending(call)) {
@@ -64,12 +65,14 @@ static inline wf_status wfi_wait_patiently(wf_object *object, wfi_call *call)
             wfi_gives_up(object, waited_ns, debt_ns))
             return WF_BUSY;
         wfi_wait_a_round(&wait, waited_ns);
-        waited_ns = wfi_waited_ns(&wait);
+        const uint64_t so_far_ns = wfi_waited_ns(&wait);
         if (wfi_call_is_pending(call))
             status = wfi_use_spare(object, call);
+        if (wfi_call_is_pending(call))
+            waited_ns = so_far_ns;
     }
     if (is_viewed)
-        wfi_set_debt(object, debt_ns + waited_ns);
+        wfi_set_debt(object, debt_ns + waited_ns, position);
     return status;
 }
 

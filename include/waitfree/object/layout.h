@@ -170,6 +170,10 @@ struct wf_object {
     wfi_word period_began_at;
     wfi_word unused_below;
     wfi_word freed_ns;
+
+    /* For taking turns: see turns.h. */
+    wfi_word meetings[4];
+    wfi_half_word turn_is_wanted;
 };
 
 static inline WFI_INLINE uint64_t wfi_head(const wf_object *object)

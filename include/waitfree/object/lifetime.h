@@ -80,6 +80,9 @@ static inline void wfi_handle_init(wf_object *object, const wf_type *type,
     wfi_init(&object->period_began_at, 0);
     wfi_init(&object->unused_below, 0);
     wfi_init(&object->freed_ns, 0);
+    for (size_t i = 0; i != sizeof object->meetings / sizeof *object->meetings; i++)
+        wfi_init(&object->meetings[i], 0);
+    wfi_init(&object->turn_is_wanted, 0);
 }
 
 /* The first copy is current and the second is the spare. */

@@ -27,6 +27,9 @@
 /* Counting stops here, so that threads frozen in `copy` cannot lengthen the wait without end. */
 #define WFI_MOST_COPIERS 4U
 
+/* How much waiting for views a word of updates makes up for. */
+#define WFI_WORD_WORTH_NS 250U
+
 /* How much longer a waiter sleeps for each other one. */
 #define WFI_CROWD_NAP_NS 200000U
 
@@ -105,19 +108,21 @@ static inline void wfi_end_copying(wf_object *object)
     wfi_set_hint(&object->core->copying, 0);
 }
 
-/* Time lost to views lately. One more copy would end such waits, provided that it stayed within
- * reach of the journals; so short waits add up, unless they are far apart. */
-static inline uint64_t wfi_debt_ns(wf_object *object)
+/* Time lost to views lately, as of the position `now`. One more copy would end such waits, so short
+ * ones add up; but it would have to repeat every update, so the work done in between pays them off.
+ */
+static inline uint64_t wfi_debt_ns(wf_object *object, uint64_t now)
 {
-    const uint64_t debt_at = wfi_hint(&object->core->debt_at);
-    const uint64_t span = wfi_journal_span(object);
-    return wfi_position_now(object) < debt_at + span ? wfi_hint(&object->core->debt_ns) : 0;
+    const uint64_t words = now - wfi_min(now, wfi_hint(&object->core->debt_at));
+    const uint64_t debt_ns = wfi_hint(&object->core->debt_ns);
+    return words < wfi_journal_span(object) ? debt_ns - wfi_min(debt_ns, words * WFI_WORD_WORTH_NS)
+                                            : 0;
 }
 
-static inline void wfi_set_debt(wf_object *object, uint64_t ns)
+static inline void wfi_set_debt(wf_object *object, uint64_t ns, uint64_t position)
 {
     wfi_set_hint(&object->core->debt_ns, ns);
-    wfi_set_hint(&object->core->debt_at, wfi_position_now(object));
+    wfi_set_hint(&object->core->debt_at, position);
 }
 
 /* Longer while others are copying. Each who has not finished is more evidence that the estimate for

@@ -19,6 +19,11 @@
 #define WFI_QUIET_ROUNDS 4U
 #endif
 
+/* Rounds in a turn, for callers who all update without pause. */
+#ifndef WFI_TURN_ROUNDS
+#define WFI_TURN_ROUNDS 128U
+#endif
+
 /* Rounds after announcing within which a writer who is running would have answered. */
 #ifndef WFI_WATCH_ROUNDS
 #define WFI_WATCH_ROUNDS 16U

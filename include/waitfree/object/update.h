@@ -4,6 +4,15 @@
 
 #include "help.h"
 #include "shortcut.h"
+#include "turns.h"
+
+static inline void wfi_leave_writer_alone(wf_object *object, wfi_call *call)
+{
+    const bool has_just_met = wfi_has_just_met(object);
+    call->met_a_writer = wfi_watch_writer(object, WFI_QUIET_ROUNDS);
+    if (call->met_a_writer && has_just_met)
+        call->wants_a_turn = wfi_stand_aside(object);
+}
 
 /* One writer or reader in the way will soon be gone, so we keep trying, with doubling pauses: the
  * time that it needs varies fivefold with the distance between cores. Commits that follow each
@@ -14,7 +23,8 @@ static inline wf_status wfi_back_off(wf_object *object, wfi_call *call)
     for (uint32_t round = 0; round != WFI_RETRY_ROUNDS && wfi_call_is_pending(call); round++) {
         wfi_spin((WFI_SPIN << round) / 4);
         if (wfi_commits_between(first, wfi_head(object)) >= 2) {
-            wfi_spin(call->mode == WF_PATIENT ? WFI_QUIET_ROUNDS * WFI_SPIN : 0);
+            if (call->mode == WF_PATIENT)
+                wfi_leave_writer_alone(object, call);
             break;
         }
         if (wfi_use_spare(object, call) == WF_NO_MEMORY)
@@ -61,7 +71,8 @@ static inline WFI_COLD wf_status wfi_contend(wf_object *object, wfi_call *call)
 {
     if (call->mode == WF_TRY)
         return wfi_try(object, call);
-    if (wfi_back_off(object, call) == WF_NO_MEMORY || !wfi_call_is_pending(call))
+    if ((!call->wants_a_turn && wfi_back_off(object, call) == WF_NO_MEMORY) ||
+        !wfi_call_is_pending(call))
         return WF_NO_MEMORY;
     if (call->mode == WF_NOW && object->max_copies != WFI_NAMES && wfi_is_at_cap(object))
         return WF_BUSY;
@@ -78,6 +89,10 @@ static inline WFI_COLD wf_status wfi_contend(wf_object *object, wfi_call *call)
  * patient caller who has missed much has lost its latency already, so it mends the standbys. */
 static inline wf_status wfi_call_through(wf_object *object, wfi_call *call)
 {
+    if (WFI_UNLIKELY(wfi_turn_is_wanted(object)) && call->mode == WF_PATIENT) {
+        wfi_forget_turn(object);
+        call->wants_a_turn = wfi_stand_aside(object);
+    }
     const bool has_standbys = object->standbys != 0;
     const uint64_t began_at = has_standbys ? wfi_position_now(object) : 0;
     if (has_standbys)
@@ -86,6 +101,10 @@ static inline wf_status wfi_call_through(wf_object *object, wfi_call *call)
     if (WFI_UNLIKELY(refusal != WF_NO_MEMORY && !call->is_over))
         refusal = wfi_contend(object, call);
     const bool has_outcome = call->seat ? wfi_call_rise(object, call) : call->is_over;
+    if (WFI_UNLIKELY(call->wants_a_turn))
+        wfi_forget_turn(object);
+    else if (WFI_UNLIKELY(call->met_a_writer))
+        wfi_note_meeting(object);
     if (has_standbys && call->mode == WF_PATIENT &&
         (call->spoilt_a_copy ||
          wfi_position_now(object) > began_at + call->sizes.entry_words + 4 * WFI_BRIEF_WORDS))

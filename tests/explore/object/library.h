@@ -7,6 +7,7 @@
 #define WFI_SPIN 2U
 #define WFI_RETRY_ROUNDS (tuned.retry_rounds)
 #define WFI_QUIET_ROUNDS (tuned.quiet_rounds)
+#define WFI_TURN_ROUNDS (4 * tuned.quiet_rounds)
 #define WFI_WATCH_ROUNDS (tuned.watch_rounds)
 #define WFI_MAX_PATIENCE_NS (tuned.max_patience_ns)
 #define WFI_COPY_STRIDE (tuned.copy_stride)
