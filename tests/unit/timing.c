@@ -149,13 +149,14 @@ TEST(stalls_that_recur_do_not_make_a_cycle_of_freeing_and_making_copies)
     for (uint64_t period_ms = 500; period_ms <= 32000; period_ms *= 4) {
         ledger books = {0};
         create(4096, false, &(wf_options){.allocator = ledger_allocator(&books)});
-        size_t traffic = 0;
+        size_t releases = 0;
         for (size_t burst = 0; burst < 10; burst++) {
-            traffic = burst == 5 ? ledger_traffic(&books) : traffic;
+            releases = burst == 5 ? relaxed_load(&books.releases) : releases;
             view_many_versions(20);
             add(1, 500, period_ms * ms / 500);
         }
-        assert_int_equal(ledger_traffic(&books), traffic);
+        assert_int_equal(relaxed_load(&books.releases), releases);
+        assert_at_least(wf_object_stats(object).copies, 20);
         wf_object_destroy(object);
     }
 }

@@ -20,6 +20,12 @@ static inline bool wfi_watch_writer(const wf_object *object, uint32_t rounds)
     return 2 * wfi_commits_between(before, wfi_head(object)) >= rounds;
 }
 
+/* Never 0, which is no meeting. */
+static inline uint16_t wfi_caller_mark(void)
+{
+    return (uint16_t)(wfi_caller_hint() << 1 | 1U);
+}
+
 /* Where this thread notes, below a position, that it met a busy writer. */
 static inline wfi_word *wfi_last_meeting(wf_object *object)
 {
@@ -28,7 +34,7 @@ static inline wfi_word *wfi_last_meeting(wf_object *object)
 
 static inline void wfi_note_meeting(wf_object *object)
 {
-    const uint64_t meeting = wfi_position_now(object) << 16 | (uint16_t)wfi_caller_hint();
+    const uint64_t meeting = wfi_position_now(object) << 16 | wfi_caller_mark();
     wfi_set_hint(wfi_last_meeting(object), meeting);
 }
 
@@ -36,7 +42,7 @@ static inline bool wfi_has_just_met(wf_object *object)
 {
     const uint64_t meeting = wfi_hint(wfi_last_meeting(object));
     const uint64_t since = ((wfi_position_now(object) << 16) - (meeting >> 16 << 16)) >> 16;
-    return (uint16_t)meeting == (uint16_t)wfi_caller_hint() && since < WFI_BRIEF_WORDS;
+    return (uint16_t)meeting == wfi_caller_mark() && since < WFI_BRIEF_WORDS;
 }
 
 /* Returns whether the writer was busy to the end. The caller has then asked for its own turn, and

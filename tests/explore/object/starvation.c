@@ -179,6 +179,24 @@ static void slow_copy(void *context)
     SIM_REQUIRE(count_copiers_at(start_ns + 3000000, stride) == 2);
 }
 
+static void setup_turns(void *context)
+{
+    (void)context;
+    tuned = brief;
+    tuned.brief_words = 1024;
+    laid.newcomer = sim_choose(2) ? "a" : "n";
+    stage_open((setting){.kind = FLAT, .most_calls = (size_t)3 * STEP_LIMIT});
+    stage_perform("a");
+    stage_spawn("aa");
+}
+
+/* The victim meets a busy writer twice, so it stands aside, and then asks for its turn. */
+static void take_turns(void *context)
+{
+    relentless(context);
+    SIM_REQUIRE(stage_progress(0) == 2);
+}
+
 static bool besiege(const char *name, sim_function *adversary, uint64_t runs)
 {
     sim_scenario scenario = staged(name, setup, NULL);
@@ -196,6 +214,8 @@ bool search_starvation(void)
     ok &= besiege("starvation/periodic", periodic, random_runs(60));
     ok &= besiege("starvation/swarm", swarm, random_runs(30));
 
+    const sim_scenario turns = staged("starvation/turns", setup_turns, NULL);
+    ok &= tally(sim_drive(&turns, take_turns, (sim_bounds){0}));
     const sim_scenario searcher = staged("starvation/hoard", setup_searcher, NULL);
     ok &= tally(sim_drive(&searcher, hoard, (sim_bounds){0}));
     sim_scenario waiters = staged("starvation/slow-copy", setup_waiters, NULL);
