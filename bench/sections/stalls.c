@@ -29,7 +29,8 @@ static const scenario scenarios[] = {
      BLOCKING ",generic",
      {TWO_HOLD_VIEWS, 5 * MS, false},
      100 * US,
-     .array_size = LARGE},
+     .array_size = LARGE,
+     .extra_length = 1}, /* there are two whole copies to make first */
     {"paused_queue", "mutex,spinlock,combining,generic", .others = {PAUSES, 100 * MS, false}},
     {"paused_array",
      BLOCKING ",generic,now_standby",

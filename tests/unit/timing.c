@@ -114,6 +114,27 @@ TEST(short_waits_for_views_add_up_to_a_copy_unless_they_are_far_apart)
     }
 }
 
+/* Two views of 1 ms always overlap, so the one that ends first is never on the spare. */
+TEST(they_also_add_up_when_each_ends_in_a_warm_copy)
+{
+    create((size_t)8 << 20, false, NULL);
+    wf_view older = wf_view_open(object);
+    uint64_t delay_ns = 0;
+    for (size_t views = 0; views < 10; views++) {
+        add(1, 3, 0);
+        timed_view = older;
+        older = wf_view_open(object);
+        view_ends_ns = clock_ns + ms;
+        add(1, 2, 0);
+        delay_ns = clock_ns + ms - view_ends_ns;
+        wf_view_close(&timed_view);
+    }
+    wf_view_close(&older);
+    assert_at_most(delay_ns, ms / 20);
+    assert_int_equal(wf_object_stats(object).takeovers, 2);
+    wf_object_destroy(object);
+}
+
 static void view_many_versions(size_t count)
 {
     wf_view views[200];
@@ -188,6 +209,7 @@ int test_timing(void)
             a_state_that_has_grown_is_not_copied_for_a_short_stall_but_is_for_a_long_one),
         cmocka_unit_test(a_small_state_that_does_not_grow_is_soon_copied_without_delay),
         cmocka_unit_test(short_waits_for_views_add_up_to_a_copy_unless_they_are_far_apart),
+        cmocka_unit_test(they_also_add_up_when_each_ends_in_a_warm_copy),
         cmocka_unit_test(unused_copies_go_within_seconds_but_never_the_reserve_or_the_standbys),
         cmocka_unit_test(stalls_that_recur_do_not_make_a_cycle_of_freeing_and_making_copies),
         cmocka_unit_test(a_sleeper_keeps_its_timeout_and_looks_only_a_few_times_a_second),

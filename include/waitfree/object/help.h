@@ -49,8 +49,13 @@ static inline bool wfi_spare_is_viewed(wf_object *object)
     return wfi_copy_owner(spare) == WFI_FREE && wfi_is_marked(object, spare);
 }
 
-/* Waits on for a writer or a reader who is not running, unless going round it is cheap. Without
- * standbys it is not cheap to go round a writer, since that spoils its copy. */
+/* Without standbys it is not cheap to go round a writer, since that spoils its copy. */
+static inline bool wfi_going_round_is_cheap(wf_object *object)
+{
+    return (object->standbys != 0 || wfi_spare_is_viewed(object)) && wfi_pool_warmest(object);
+}
+
+/* Waits on for a writer or a reader who is not running. WF_BUSY: it is time to go round. */
 static inline wf_status wfi_wait_patiently(wf_object *object, wfi_call *call)
 {
     wfi_wait wait = wfi_wait_begin(object);
@@ -58,22 +63,20 @@ static inline wf_status wfi_wait_patiently(wf_object *object, wfi_call *call)
     const uint64_t position = wfi_position_now(object);
     const uint64_t debt_ns = is_viewed ? wfi_debt_ns(object, position) : 0;
     uint64_t waited_ns = 0; /* for which the stall is known to have lasted */
-    wf_status status = WF_OK;
     /* Bounded: each round counts for some time, and patience has a limit. */
-    while (status != WF_NO_MEMORY && wfi_call_is_pending(call)) {
-        if (((object->standbys != 0 || wfi_spare_is_viewed(object)) && wfi_pool_warmest(object)) ||
-            wfi_gives_up(object, waited_ns, debt_ns))
+    while (wfi_call_is_pending(call) && !wfi_going_round_is_cheap(object)) {
+        if (wfi_gives_up(object, waited_ns, debt_ns))
             return WF_BUSY;
         wfi_wait_a_round(&wait, waited_ns);
         const uint64_t so_far_ns = wfi_waited_ns(&wait);
-        if (wfi_call_is_pending(call))
-            status = wfi_use_spare(object, call);
+        if (wfi_call_is_pending(call) && wfi_use_spare(object, call) == WF_NO_MEMORY)
+            return WF_NO_MEMORY;
         if (wfi_call_is_pending(call))
             waited_ns = so_far_ns;
     }
     if (is_viewed)
         wfi_set_debt(object, debt_ns + waited_ns, position);
-    return status;
+    return wfi_call_is_pending(call) ? WF_BUSY : WF_OK;
 }
 
 /* Gives a running writer the time to answer, and serves everyone if the spare comes free. At first

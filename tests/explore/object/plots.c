@@ -164,6 +164,8 @@ const plot plots[] = {
      &brief},
     {"watcher-needs-record", 2, FUNCTIONS(FLAT), SHORTCUT_READY, {"n{f}", "a"},
      {TO(1, NULL, "apply"), TO(0, "wfi_announce", NULL), THROUGH(1, 1)}, &brief},
+    {"waiter-needs-record", 2, FUNCTIONS(FLAT), SHORTCUT_READY, {"a{f}", "a"},
+     {TO(1, NULL, "apply"), TO(0, "wfi_wait_begin", NULL), THROUGH(1, 1)}, &brief},
     {"large-requests", 2, FUNCTIONS(DEEP), SPARE_HELD, .programs = {"n{l}", "n{h}"}},
     {"try-meets-large-request", 2, FUNCTIONS(FLAT), JUST_HELPED "(a", {"n{l}", "tt{l}"},
      .cues = {ANNOUNCED(0)}},

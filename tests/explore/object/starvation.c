@@ -184,7 +184,7 @@ static void setup_turns(void *context)
     (void)context;
     tuned = brief;
     tuned.brief_words = 1024;
-    laid.newcomer = sim_choose(2) ? "a" : "n";
+    laid.newcomer = sim_choose(2) ? "aa" : "nn";
     stage_open((setting){.kind = FLAT, .most_calls = (size_t)3 * STEP_LIMIT});
     stage_perform("a");
     stage_spawn("aa");
