@@ -29,6 +29,9 @@ if get_option('b_sanitize') != 'none'
   endif
 endif
 
+# For programs that run briefly: optimising instrumented code would take longer than it saves.
+brief_run = get_option('b_sanitize') == 'none' ? [] : ['optimization=0']
+
 threads_dep = dependency('threads')
 cmocka_dep = dependency('cmocka', required: get_option('tests'))
 if cmocka_dep.found()

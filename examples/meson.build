@@ -15,7 +15,8 @@ endforeach
 
 examples = {}
 foreach name : example_names
-  examples += {name: executable(name, name + '.c', dependencies: [waitfree_dep, threads_dep])}
+  examples += {name: executable(name, name + '.c', dependencies: [waitfree_dep, threads_dep],
+    override_options: name == 'queue' ? [] : brief_run)}
   test(name, examples[name], suite: 'examples', timeout: 120)
 endforeach
 
@@ -28,7 +29,7 @@ else
 endif
 
 if add_languages('cpp', required: false, native: false)
-  test('order_book', executable('order_book', 'order_book.cpp',
+  test('order_book', executable('order_book', 'order_book.cpp', override_options: brief_run,
     dependencies: [waitfree_dep, threads_dep]), suite: 'examples', timeout: 120)
 endif
 

@@ -14,12 +14,9 @@ if host_machine.system() == 'linux'
   cpp_programs += [['processes', 'processes.cpp', []]]
 endif
 
-# Optimising instrumented C++ takes far longer than it saves.
-cpp_options = get_option('b_sanitize') == 'none' ? [] : ['optimization=0']
-
 foreach row : cpp_programs
   test('cpp_' + row[0], executable('cpp_' + row[0], row[1], cpp_args: cpp_warnings + row[2],
-    override_options: cpp_options, dependencies: [waitfree_dep, threads_dep]),
+    override_options: brief_run, dependencies: [waitfree_dep, threads_dep]),
     suite: 'cpp', timeout: 300)
 endforeach
 
@@ -30,4 +27,4 @@ cpp_page = files('../../docs/cpp.md')
 cpp_shown = custom_target('cpp_page.cpp', input: ['../manual/program.py', cpp_page],
   output: 'cpp_page.cpp', command: [manual_python, '@INPUT0@', 'extract', '@INPUT1@', '@OUTPUT@'])
 test('cpp_page', manual_python, suite: 'cpp', args: [files('../manual/program.py'), 'run', cpp_page,
-  executable('cpp_page', cpp_shown, override_options: cpp_options, dependencies: waitfree_dep)])
+  executable('cpp_page', cpp_shown, override_options: brief_run, dependencies: waitfree_dep)])

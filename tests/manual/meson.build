@@ -7,7 +7,8 @@ manual_python = find_program('python3')
 foreach name, page : {'readme': files('../../README.md'), 'guide': files('../../docs/guide.md')}
   shown_source = custom_target(name + '.c', input: ['program.py', page], output: name + '.c',
     command: [manual_python, '@INPUT0@', 'extract', '@INPUT1@', '@OUTPUT@'])
-  shown_program = executable(name, shown_source, dependencies: [waitfree_dep, threads_dep])
+  shown_program = executable(name, shown_source, dependencies: [waitfree_dep, threads_dep],
+    override_options: brief_run)
   test(name, manual_python, args: [files('program.py'), 'run', page, shown_program],
     suite: 'manual')
 endforeach

@@ -1,6 +1,6 @@
 released_sources = {
   'c': files('program.c'),
-  'cpp': configure_file(input: 'program.c', output: 'program.cpp', copy: true),
+  'cpp': import('fs').copyfile('program.c', 'program.cpp'),
 }
 
 foreach language, source : released_sources
@@ -8,7 +8,8 @@ foreach language, source : released_sources
     name = 'released_' + language
     warnings = ['-Wconversion', '-Wshadow']
     test(name, executable(name, source, dependencies: waitfree_dep,
-      c_args: warnings, cpp_args: warnings, override_options: ['werror=true']), suite: 'released')
+      c_args: warnings, cpp_args: warnings, override_options: brief_run + ['werror=true']),
+      suite: 'released')
   endif
 endforeach
 

@@ -11,13 +11,10 @@ foreach group : shared_groups
 endforeach
 
 version_1_file = meson.current_source_dir() / 'version-1.wf'
-shared_tests = executable('shared', shared_sources,
+shared_tests = executable('shared', shared_sources, override_options: brief_run,
   c_args: '-DVERSION_1_FILE="@0@"'.format(version_1_file),
   dependencies: [support_dep, cmocka_dep, meson.get_compiler('c').find_library('rt', required: false)])
 
 foreach group : shared_groups
   test('shared_' + group, shared_tests, args: group, suite: 'shared', timeout: 1800)
 endforeach
-
-# Only until the format has been released.
-run_target('write-version-1', command: [shared_tests, '--write-version-1', version_1_file])

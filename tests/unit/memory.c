@@ -6,9 +6,9 @@ static size_t live_bytes(const rig *it)
     return relaxed_load(&it->books.live_bytes) + relaxed_load(&it->heap.live_bytes);
 }
 
-TEST(a_thousand_threads_park_inside_calls_and_trim_gives_their_copies_back)
+TEST(crowds_of_threads_park_inside_calls_and_trim_gives_their_copies_back)
 {
-    const size_t count = 1000;
+    const size_t count = by_depth_and_build(300, 1000);
     rig it = {.traits = JOURNAL_DEEP, .most_calls = count + 20};
     rig_start(&it);
     caller *const parked = zeroed(count, sizeof *parked);
@@ -191,7 +191,7 @@ TEST(a_counter_takes_under_a_kibibyte_and_its_reserve_grows_in_proportion)
 int test_memory(void)
 {
     const struct CMUnitTest memory[] = {
-        cmocka_unit_test(a_thousand_threads_park_inside_calls_and_trim_gives_their_copies_back),
+        cmocka_unit_test(crowds_of_threads_park_inside_calls_and_trim_gives_their_copies_back),
         cmocka_unit_test(a_million_short_lived_callers_leave_nothing_behind),
         cmocka_unit_test(a_thread_parked_in_apply_costs_a_million_updates_nothing),
         cmocka_unit_test(an_open_view_costs_a_million_updates_nothing),

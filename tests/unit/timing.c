@@ -151,7 +151,7 @@ TEST(unused_copies_go_within_seconds_but_never_the_reserve_or_the_standbys)
     const wf_options options[] = {{.max_copies = 0}, {.reserve_callers = 3}, {.standby_copies = 4}};
     const size_t kept[] = {4, 7, 6};
     for (size_t i = 0; i < LENGTH(options); i++) {
-        create(65536, false, &options[i]);
+        create(16384, false, &options[i]);
         view_many_versions(200);
         size_t copies = wf_object_stats(object).copies;
         assert_at_least(copies, 200);

@@ -15,8 +15,10 @@
 /* AddressSanitizer would leave gaps round the array, or move it off the stack. */
 #ifdef __GNUC__
 #define WFI_BARE_FRAME __attribute__((no_sanitize_address))
+#define WFI_NO_FRAME __attribute__((always_inline))
 #else
 #define WFI_BARE_FRAME
+#define WFI_NO_FRAME
 #endif
 
 static inline WFI_BARE_FRAME void wfi_blank_frame(void)
@@ -29,7 +31,7 @@ static inline WFI_BARE_FRAME void wfi_blank_frame(void)
 
 /* Padding picks up whatever the stack held, so this zeroes the part that the next callee will use.
  * Make that call through a volatile pointer too, or it may be inlined above the zeros. */
-static inline WFI_INLINE void wfi_blank_stack(void)
+static inline WFI_NO_FRAME void wfi_blank_stack(void)
 {
     void (*const volatile blank)(void) = wfi_blank_frame;
     blank();

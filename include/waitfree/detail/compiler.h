@@ -36,8 +36,22 @@
 #define WFI_C_END
 #endif
 
-#ifdef __GNUC__
+#ifdef __has_feature
+#if __has_feature(thread_sanitizer) || __has_feature(address_sanitizer)
+#define WFI_IS_SANITIZED
+#endif
+#elif defined(__SANITIZE_THREAD__) || defined(__SANITIZE_ADDRESS__)
+#define WFI_IS_SANITIZED
+#endif
+
+/* Forced inlining is for speed alone, and makes a debug build much slower to compile. */
+#if defined(__GNUC__) && defined(__OPTIMIZE__) && !defined(WFI_IS_SANITIZED)
 #define WFI_INLINE __attribute__((always_inline))
+#else
+#define WFI_INLINE
+#endif
+
+#ifdef __GNUC__
 #define WFI_COLD __attribute__((cold))
 #define WFI_OUT_OF_LINE __attribute__((noinline, unused))
 #define WFI_UNUSED __attribute__((unused))
@@ -46,7 +60,6 @@
 #define WFI_LIKELY(condition) __builtin_expect(!!(condition), 1)
 #define WFI_UNLIKELY(condition) __builtin_expect(!!(condition), 0)
 #else
-#define WFI_INLINE
 #define WFI_COLD
 #define WFI_OUT_OF_LINE inline
 #define WFI_UNUSED
