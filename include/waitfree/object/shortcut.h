@@ -98,7 +98,8 @@ static inline WFI_INLINE wf_status wfi_shortcut_apply(wf_object *object, const w
     /* A known `apply` is inlined, and the copy vanishes. */
     if (WFI_IS_CONSTANT(type->result_size) || !op || (uintptr_t)op % WFI_MAX_ALIGN != 0) {
         WFI_ASSUME((op != NULL) | (type->op_size == 0));
-        wfi_move_bytes(aligned_op, op, type->op_size);
+        if (op)
+            wfi_move_bytes(aligned_op, op, type->op_size);
         op = aligned_op;
     }
     if (WFI_UNLIKELY(!type->apply(run.spare->state, op, output))) {
