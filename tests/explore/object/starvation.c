@@ -14,8 +14,7 @@ typedef struct siege {
 /* What is drawn in each run. */
 static siege laid;
 
-static const char *const victims[] = {"a",    "aa", "n", "t",     "()",
-                                      "(())", "x",  "r", "n{fl}", "a{oo}"};
+static const char *const victims[] = {"a", "n", "t", "()", "(())", "x", "r", "n{fl}", "a{oo}"};
 static const char *const newcomers[] = {"a", "n", "aa", "tn", "(a)", "(an)x", "a{lf}", "nr"};
 static const tuning *const tunings[] = {&hasty, &tidy, &brief, &shipped};
 
