@@ -215,7 +215,12 @@ TEST(only_a_patient_caller_who_keeps_meeting_a_busy_writer_waits_for_a_turn)
 #ifndef _WIN32
 static _Atomic(rig *) interrupted;
 
-static void call_from_handler(int number)
+#ifdef __i386__
+/* qemu-i386 7.2 enters a handler on a stack that lacks the alignment that the ABI promises. */
+__attribute__((force_align_arg_pointer))
+#endif
+static void
+call_from_handler(int number)
 {
     (void)number;
     rig *const it = relaxed_load(&interrupted);
