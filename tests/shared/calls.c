@@ -34,13 +34,15 @@ static void count_with_processes_and_threads(const wf_shared_options *options)
         }
     }
     wf_object *const object = open_tally(options);
+    (void)add_in_every_mode(object);
+    for (size_t i = 0; i != LENGTH(children); i++)
+        assert_true(exited_well(children[i]));
+    /* Only now, since ThreadSanitizer cannot see two threads being ordered by another process. */
     pthread_t thread;
     assert_int_equal(pthread_create(&thread, NULL, add_in_every_mode, object), 0);
     (void)add_in_every_mode(object);
     assert_int_equal(pthread_join(thread, NULL), 0);
-    for (size_t i = 0; i != LENGTH(children); i++)
-        assert_true(exited_well(children[i]));
-    assert_int_equal(total_of(object), 4 * EACH);
+    assert_int_equal(total_of(object), 5 * EACH);
     wf_object_destroy(object);
 }
 
