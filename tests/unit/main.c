@@ -20,6 +20,7 @@ static const struct group {
     {"typed", test_typed},       {"requests", test_requests},
     {"journals", test_journals}, {"timing", test_timing},
     {"sleeping", test_sleeping}, {"deaths", test_deaths},
+    {"turns", test_turns},
 #ifndef _WIN32
     {"signals", test_signals},   {"children", test_children},
 #endif

@@ -1,7 +1,7 @@
 unit_groups = [
   'arena', 'basics', 'calls', 'consensus', 'cost', 'deaths', 'failures', 'journals', 'logs',
   'memory', 'progress', 'publication', 'real_time', 'requests', 'sleeping', 'states', 'timing',
-  'typed', 'universal', 'views',
+  'turns', 'typed', 'universal', 'views',
 ]
 if host_machine.system() != 'windows'
   unit_groups += ['children', 'signals']

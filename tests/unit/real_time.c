@@ -175,43 +175,6 @@ TEST(wf_apply_outwaits_one_call_but_leaves_a_busy_writer_alone)
     assert_at_least(pauses, (WFI_QUIET_ROUNDS + WFI_QUIET_ROUNDS / 2) * WFI_SPIN);
 }
 
-static void commit_now_and_then(void *on)
-{
-    if (probe_count(AT_PAUSE) % 2 == 0)
-        expect(rig_update(on, wf_try_apply) == WF_OK, "the other writer commits");
-}
-
-/* The call finds a view on the spare, and then a writer who commits without pause. */
-static uint64_t pauses_beside_a_busy_writer(rig *it, update_call *update)
-{
-    wf_view view = rig_open(it);
-    assert_ok(rig_call(it, TRY_APPLY));
-    probe_begin(&(probe_plan){.interrupt = {AT_PAUSE, .nth = 1, .onward = true},
-                              .action = commit_now_and_then,
-                              .context = it});
-    assert_ok(rig_update(it, update));
-    const uint64_t pauses = probe_count(AT_PAUSE);
-    probe_begin(NULL);
-    wf_view_close(&view);
-    return pauses;
-}
-
-TEST(only_a_patient_caller_who_keeps_meeting_a_busy_writer_waits_for_a_turn)
-{
-    const uint64_t turn = (uint64_t)WFI_TURN_ROUNDS * WFI_SPIN;
-    rig it = {.most_calls = 5000, .options.reserve_callers = 3};
-    rig_start(&it);
-    assert_at_most(pauses_beside_a_busy_writer(&it, wf_apply), turn / 8);
-    assert_at_most(pauses_beside_a_busy_writer(&it, wf_apply_now), turn / 8);
-    assert_in_range(pauses_beside_a_busy_writer(&it, wf_apply), turn, turn + turn / 8);
-    assert_at_most(pauses_beside_a_busy_writer(&it, wf_apply), turn / 8);
-    for (size_t i = 0; i < 400; i++)
-        assert_ok(rig_call(&it, APPLY));
-    assert_int_equal(probe_count(AT_PAUSE), 0);
-    assert_at_most(pauses_beside_a_busy_writer(&it, wf_apply), turn / 8);
-    rig_finish(&it, 3);
-}
-
 #ifndef _WIN32
 static _Atomic(rig *) interrupted;
 
@@ -283,7 +246,6 @@ int test_real_time(void)
         cmocka_unit_test(the_reserve_is_enough_when_every_caller_is_parked),
         cmocka_unit_test(wf_apply_waits_a_bounded_time_whatever_the_clock_does),
         cmocka_unit_test(wf_apply_outwaits_one_call_but_leaves_a_busy_writer_alone),
-        cmocka_unit_test(only_a_patient_caller_who_keeps_meeting_a_busy_writer_waits_for_a_turn),
     };
     return cmocka_run_group_tests(real_time, NULL, NULL);
 }

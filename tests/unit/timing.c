@@ -4,12 +4,13 @@
 #include <stdint.h>
 
 static uint64_t clock_ns;
+static uint64_t yields;
 static void pass_time(uint64_t ns);
 
 #define WFI_VIRTUAL_PLATFORM
 #define wfi_clock_ns() clock_ns
 #define wfi_pause() pass_time(20)
-#define wfi_nap(ns) pass_time(ns)
+#define wfi_nap(ns) (yields += (ns) == 0, pass_time(ns))
 #define wfi_sleep_on(word, value, ns, is_shared) ((void)(value), pass_time(ns))
 #define wfi_wake_all(word, is_shared) ((void)0)
 #define wfi_caller_hint() 0U
@@ -42,11 +43,19 @@ static bool copy_items(void *to, const void *from)
     return true;
 }
 
-static void create(size_t state_size, bool is_deep, const wf_options *options)
+static void destroy_items(void *state)
+{
+    (void)state;
+}
+
+typedef enum depth_of_state { FLAT, COPIED, OWNING } depth_of_state;
+
+static void create(size_t state_size, depth_of_state depth, const wf_options *options)
 {
     wf_type type = counter_type;
     type.state_size = state_size;
-    type.copy = is_deep ? copy_items : NULL;
+    type.copy = depth != FLAT ? copy_items : NULL;
+    type.destroy = depth == OWNING ? destroy_items : NULL;
     void *const initial = zeroed(1, state_size);
     clock_ns = 5 * second;
     assert_ok(wf_object_create(&object, &type, initial, options));
@@ -76,7 +85,7 @@ static uint64_t meet_a_view(uint64_t length_ns)
 TEST(a_state_that_has_grown_is_not_copied_for_a_short_stall_but_is_for_a_long_one)
 {
     copy_cost_ns = 300;
-    create(sizeof(uint64_t), true, NULL);
+    create(sizeof(uint64_t), OWNING, NULL);
     add(1, 100000, 0);
     assert_in_range(meet_a_view(3 * ms), 3 * ms, 4 * ms);
     assert_int_equal(copies_made, 0);
@@ -88,7 +97,7 @@ TEST(a_state_that_has_grown_is_not_copied_for_a_short_stall_but_is_for_a_long_on
 TEST(a_small_state_that_does_not_grow_is_soon_copied_without_delay)
 {
     copy_cost_ns = 0;
-    create(sizeof(uint64_t), true, NULL);
+    create(sizeof(uint64_t), OWNING, NULL);
     uint64_t delay_ns = 0;
     for (size_t stalls = 0; stalls < 6; stalls++) {
         add(1, 20000, 0);
@@ -98,11 +107,37 @@ TEST(a_small_state_that_does_not_grow_is_soon_copied_without_delay)
     wf_object_destroy(object);
 }
 
+TEST(a_state_with_nothing_to_destroy_is_not_suspected_of_growing)
+{
+    copy_cost_ns = 0;
+    create(sizeof(uint64_t), COPIED, NULL);
+    add(1, 20000, 0);
+    assert_at_most(meet_a_view(second), ms / 20);
+    assert_int_equal(copies_made, 1);
+    wf_object_destroy(object);
+}
+
+/* A leased seat stands for another waiter. */
+TEST(a_waiter_yields_only_in_a_crowd_and_where_a_copy_would_outlast_a_time_slice)
+{
+    for (size_t i = 0; i < 4; i++) {
+        const bool is_large = i % 2 != 0;
+        create((size_t)(is_large ? 16 : 8) << 20, FLAT, NULL);
+        wfi_seat *const other = i >= 2 ? wfi_seat_lease(object, 0, true) : NULL;
+        yields = 0;
+        assert_in_range(meet_a_view(ms), ms, 2 * ms);
+        assert_int_equal(yields, is_large && other ? WFI_CROWD_YIELDS : 0);
+        if (other)
+            wfi_seat_leave(other);
+        wf_object_destroy(object);
+    }
+}
+
 /* One copy would take 2 ms, and each view is shorter. */
 TEST(short_waits_for_views_add_up_to_a_copy_unless_they_are_far_apart)
 {
     for (size_t gap = 10; gap <= 100000; gap *= 10000) {
-        create((size_t)8 << 20, false, NULL);
+        create((size_t)8 << 20, FLAT, NULL);
         uint64_t delay_ns = 0;
         for (size_t views = 0; views < 5; views++) {
             delay_ns = meet_a_view(ms);
@@ -117,7 +152,7 @@ TEST(short_waits_for_views_add_up_to_a_copy_unless_they_are_far_apart)
 /* Two views of 1 ms always overlap, so the one that ends first is never on the spare. */
 TEST(they_also_add_up_when_each_ends_in_a_warm_copy)
 {
-    create((size_t)8 << 20, false, NULL);
+    create((size_t)8 << 20, FLAT, NULL);
     wf_view older = wf_view_open(object);
     uint64_t delay_ns = 0;
     for (size_t views = 0; views < 10; views++) {
@@ -151,7 +186,7 @@ TEST(unused_copies_go_within_seconds_but_never_the_reserve_or_the_standbys)
     const wf_options options[] = {{.max_copies = 0}, {.reserve_callers = 3}, {.standby_copies = 4}};
     const size_t kept[] = {4, 7, 6};
     for (size_t i = 0; i < LENGTH(options); i++) {
-        create(16384, false, &options[i]);
+        create(16384, FLAT, &options[i]);
         view_many_versions(200);
         size_t copies = wf_object_stats(object).copies;
         assert_at_least(copies, 200);
@@ -169,7 +204,7 @@ TEST(stalls_that_recur_do_not_make_a_cycle_of_freeing_and_making_copies)
 {
     for (uint64_t period_ms = 500; period_ms <= 32000; period_ms *= 4) {
         ledger books = {0};
-        create(4096, false, &(wf_options){.allocator = ledger_allocator(&books)});
+        create(4096, FLAT, &(wf_options){.allocator = ledger_allocator(&books)});
         size_t releases = 0;
         for (size_t burst = 0; burst < 10; burst++) {
             releases = burst == 5 ? relaxed_load(&books.releases) : releases;
@@ -192,7 +227,7 @@ static bool never(const void *state, void *looks)
 TEST(a_sleeper_keeps_its_timeout_and_looks_only_a_few_times_a_second)
 {
     uint64_t looks = 0;
-    create(sizeof(uint64_t), false, NULL);
+    create(sizeof(uint64_t), FLAT, NULL);
     const uint64_t began_ns = clock_ns;
     assert_int_equal(wf_wait_until(object, never, &looks, 0), WF_BUSY);
     assert_int_equal(looks, 1);
@@ -208,6 +243,9 @@ int test_timing(void)
         cmocka_unit_test(
             a_state_that_has_grown_is_not_copied_for_a_short_stall_but_is_for_a_long_one),
         cmocka_unit_test(a_small_state_that_does_not_grow_is_soon_copied_without_delay),
+        cmocka_unit_test(a_state_with_nothing_to_destroy_is_not_suspected_of_growing),
+        cmocka_unit_test(
+            a_waiter_yields_only_in_a_crowd_and_where_a_copy_would_outlast_a_time_slice),
         cmocka_unit_test(short_waits_for_views_add_up_to_a_copy_unless_they_are_far_apart),
         cmocka_unit_test(they_also_add_up_when_each_ends_in_a_warm_copy),
         cmocka_unit_test(unused_copies_go_within_seconds_but_never_the_reserve_or_the_standbys),

@@ -22,9 +22,9 @@ weak_memory_scenarios = {
   'paper': ['consensus', 'consensus-log', 'cas-log', 'universal-consensus', 'universal-cas'],
   'arena': ['reuse', 'exhaustion'],
   'object': ['recycle', 'same-head', 'nook', 'announce', 'visitors', 'seated-views', 'sweep',
-             'growth', 'journal', 'journal-sizes', 'trim', 'requests', 'outgrow', 'standbys',
-             'warming', 'try-standbys', 'withdraw', 'veto', 'reserve', 'reserve-requests',
-             'reserve-crowd', 'cap', 'returning-head', 'sleep'],
+             'growth', 'journal', 'journal-sizes', 'trim', 'requests', 'functions', 'outgrow',
+             'standbys', 'warming', 'try-standbys', 'withdraw', 'veto', 'reserve',
+             'reserve-requests', 'reserve-crowd', 'cap', 'returning-head', 'sleep'],
 }
 
 foreach part, scenarios : weak_memory_scenarios

@@ -45,7 +45,7 @@
 #endif
 
 /* Forced inlining is for speed alone, and makes a debug build much slower to compile. */
-#if defined(__GNUC__) && defined(__OPTIMIZE__) && !defined(WFI_IS_SANITIZED)
+#if defined(__GNUC__) && !defined(__NO_INLINE__) && !defined(WFI_IS_SANITIZED)
 #define WFI_INLINE __attribute__((always_inline))
 #else
 #define WFI_INLINE
@@ -57,6 +57,7 @@
 #define WFI_UNUSED __attribute__((unused))
 #define WFI_HIDE(pointer) __asm__("" : "+r"(pointer)) /* what it points to, from the optimiser */
 #define WFI_IS_CONSTANT(value) __builtin_constant_p(value)
+#define WFI_KNOWN(condition) ((condition) ? (void)0 : __builtin_unreachable())
 #define WFI_LIKELY(condition) __builtin_expect(!!(condition), 1)
 #define WFI_UNLIKELY(condition) __builtin_expect(!!(condition), 0)
 #else
@@ -65,8 +66,20 @@
 #define WFI_UNUSED
 #define WFI_HIDE(pointer) ((void)0)
 #define WFI_IS_CONSTANT(value) 0
+#define WFI_KNOWN(condition) ((void)0)
 #define WFI_LIKELY(condition) (condition)
 #define WFI_UNLIKELY(condition) (condition)
+#endif
+
+/* Fetches a cache line that is about to be read and then written, in one trip rather than two. On
+ * x86-64 the built-in would do that only with a flag that programs do not set. */
+#if defined(__GNUC__) && defined(__x86_64__)
+#define WFI_PREFETCH_TO_WRITE(address) \
+    __asm__ __volatile__("prefetchw %0" : : "m"(*(const char *)(address)))
+#elif defined(__GNUC__)
+#define WFI_PREFETCH_TO_WRITE(address) __builtin_prefetch(address, 1)
+#else
+#define WFI_PREFETCH_TO_WRITE(address) ((void)0)
 #endif
 
 /* Tells the static analyzer of an invariant that it cannot see. */

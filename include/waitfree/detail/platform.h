@@ -52,6 +52,7 @@ static inline void wfi_nap(uint64_t ns)
 #else
 
 #include <errno.h>
+#include <sched.h>
 #include <time.h>
 #if defined(__linux__) && defined(__GNUC__) && !(defined(__x86_64__) && defined(__ILP32__))
 #include <sys/syscall.h>
@@ -123,7 +124,7 @@ static inline void wfi_wake_all(const void *word, bool is_shared)
     wfi_futex(word, 1, is_shared, INT32_MAX, 0);
 }
 
-static inline void wfi_nap(uint64_t ns)
+static inline void wfi_sleep_for(uint64_t ns)
 {
     const uint32_t never_woken = 0;
     wfi_sleep_on(&never_woken, 0, ns, false);
@@ -131,7 +132,7 @@ static inline void wfi_nap(uint64_t ns)
 
 #else
 
-static inline void wfi_nap(uint64_t ns)
+static inline void wfi_sleep_for(uint64_t ns)
 {
     struct timeval timeout = {0, (int)(ns / 1000)};
     const int error = errno;
@@ -140,6 +141,16 @@ static inline void wfi_nap(uint64_t ns)
 }
 
 #endif
+
+/* A nap of no length lets another thread have the processor, if one is waiting for it. */
+static inline void wfi_nap(uint64_t ns)
+{
+    if (ns == 0)
+        (void)sched_yield();
+    else
+        wfi_sleep_for(ns);
+}
+
 #endif
 
 #ifndef WFI_HAS_FUTEX

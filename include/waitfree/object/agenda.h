@@ -73,7 +73,7 @@ static inline bool wfi_agenda_add_announced(wfi_agenda *agenda, const wfi_draft 
 static inline bool wfi_agenda_adopt(wfi_agenda *agenda, const wfi_draft *draft)
 {
     wf_object *const object = draft->object;
-    const wfi_copy *const spare = wfi_copy_named(object, wfi_head_spare(draft->base));
+    const wfi_copy *const spare = wfi_spare(object, draft->base);
     agenda->next_seat = wfi_get(&spare->books->next_seat);
     wfi_record *const record = wfi_copy_record(spare);
     if (!record)

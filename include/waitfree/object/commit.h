@@ -225,7 +225,7 @@ static inline bool wfi_decide(wfi_draft *draft, wfi_call *call, const wfi_agenda
 }
 
 /* WF_OK: it committed, though perhaps only the calls of others. WF_BUSY: it did not. */
-static inline WFI_INLINE wf_status wfi_attempt(wfi_draft *draft, wfi_call *call, bool may_copy)
+static WFI_OUT_OF_LINE wf_status wfi_attempt(wfi_draft *draft, wfi_call *call, bool may_copy)
 {
     wf_status status = wfi_catch_up(draft, call->seat, may_copy);
     const bool is_direct = !call->seat && call->sizes.count != 0 && !(draft->base & WFI_DECIDED);

@@ -57,13 +57,14 @@ static inline WFI_INLINE void wfi_draft_end(wfi_draft *draft)
 {
     wfi_copy *const copy = draft->copy;
     wfi_draft_let_go(draft);
-    if (WFI_UNLIKELY(!draft->committed)) {
-        copy->books->ahead = draft->ahead;
-        wfi_put(copy->position, draft->position | (draft->ahead != 0 ? WFI_AHEAD : 0) |
-                                    (draft->spoilt ? WFI_SPOILT : 0));
-        wfi_pool_count_return(draft->object);
+    if (WFI_LIKELY(draft->committed)) {
+        wfi_copy_unlock(copy, WFI_FREE);
+        return;
     }
-    wfi_copy_unlock(copy, WFI_FREE);
+    copy->books->ahead = draft->ahead;
+    wfi_put(copy->position, draft->position | (draft->ahead != 0 ? WFI_AHEAD : 0) |
+                                (draft->spoilt ? WFI_SPOILT : 0));
+    wfi_copy_return(draft->object, copy, WFI_FREE);
 }
 
 static inline WFI_INLINE bool wfi_draft_is_fresh(const wfi_draft *draft)

@@ -163,10 +163,15 @@ static inline uint64_t wfi_function_name(const wf_object *object, wf_function *f
     return place;
 }
 
-static inline wf_function *wfi_function_named(const wf_object *object, uint64_t name)
+static inline wf_function *wfi_function_at(uint64_t address)
 {
     /* NOLINTNEXTLINE(performance-no-int-to-ptr): it was made from this pointer. */
-    return object->sharing ? object->sharing->functions[name - 1] : (wf_function *)(uintptr_t)name;
+    return (wf_function *)(uintptr_t)address;
+}
+
+static inline wf_function *wfi_function_named(const wf_object *object, uint64_t name)
+{
+    return object->sharing ? object->sharing->functions[name - 1] : wfi_function_at(name);
 }
 
 static inline WFI_INLINE wfi_entry wfi_entry_of(const wf_object *object, const wf_request *request)
@@ -178,7 +183,25 @@ static inline WFI_INLINE wfi_entry wfi_entry_of(const wf_object *object, const w
     return entry;
 }
 
-/* Runs the entry in `scratch`. Gives WF_OK, WF_NO_MEMORY or WFI_SPOILED. */
+/* Fills in `request` for the function. Gives WF_OK, WF_NO_MEMORY or WFI_SPOILED. */
+static inline WFI_INLINE wf_status wfi_function_run(wf_function *function, void *state,
+                                                    wfi_entry entry, const void *op, void *result,
+                                                    wf_request *request)
+{
+    request->function = function;
+    request->op = op;
+    request->op_size = entry.op_size;
+    request->result = result;
+    request->result_room = entry.room;
+    /* A size of 0 and WF_OK in one store, since stores are what limits a batch. */
+    const size_t out = offsetof(wf_request, result_size);
+    memset((unsigned char *)request + out, 0, sizeof *request - out);
+    if (WFI_LIKELY(function(state, request)))
+        return WF_OK;
+    return request->status == WFI_SPOILED ? WFI_SPOILED : WF_NO_MEMORY;
+}
+
+/* The same, for the entry in `scratch`. */
 static inline WFI_INLINE wf_status wfi_entry_run(const wf_object *object, void *state,
                                                  wfi_entry entry, unsigned char *scratch,
                                                  size_t *result_size, void *catcher)
@@ -189,12 +212,12 @@ static inline WFI_INLINE wf_status wfi_entry_run(const wf_object *object, void *
         return object->type.apply(state, scratch, result) ? WF_OK : WF_NO_MEMORY;
     wf_function *const function =
         entry.function != 0 ? wfi_function_named(object, entry.function) : object->guard;
-    wfi_running running = {{function, scratch, entry.op_size, result, entry.room, 0, WF_OK},
-                           catcher};
-    if (WFI_UNLIKELY(!function(state, &running.request)))
-        return running.request.status == WFI_SPOILED ? WFI_SPOILED : WF_NO_MEMORY;
+    wfi_running running;
+    running.catcher = catcher;
+    const wf_status status =
+        wfi_function_run(function, state, entry, scratch, result, &running.request);
     *result_size = running.request.result_size;
-    return WF_OK;
+    return status;
 }
 
 static inline WFI_INLINE bool wfi_entry_replay(const wf_object *object, void *state,
@@ -256,8 +279,7 @@ static inline WFI_INLINE size_t wfi_answer_put(wfi_word *to, const unsigned char
 {
     const size_t kept = (size_t)wfi_min(size, room);
     wfi_put(to, size);
-    wfi_put_bytes(to + 1, result, kept);
-    return 1 + wfi_words_for(kept);
+    return 1 + wfi_put_bytes(to + 1, result, kept);
 }
 
 /* Hands an answer that no one is changing to the requests. Returns how many took effect. */

@@ -33,6 +33,12 @@ static inline uint32_t wfi_head_current(uint64_t head)
     return (uint32_t)(head >> WFI_CURRENT_SHIFT) % WFI_NAMES;
 }
 
+/* The same, left where it is in the head. */
+static inline uint64_t wfi_head_naming(uint64_t head)
+{
+    return head & (uint64_t)(WFI_NAMES - 1) << WFI_CURRENT_SHIFT;
+}
+
 static inline uint32_t wfi_head_spare(uint64_t head)
 {
     return (uint32_t)(head >> WFI_SPARE_SHIFT) % WFI_NAMES;
@@ -48,6 +54,18 @@ static inline uint64_t wfi_head_make(uint64_t count, uint64_t current, uint64_t 
 {
     return count << WFI_COUNT_SHIFT | spare << WFI_SPARE_SHIFT | current << WFI_CURRENT_SHIFT |
            flags;
+}
+
+/* Whether it names the first two copies. */
+static inline bool wfi_head_is_home(uint64_t head)
+{
+    return (wfi_head_current(head) | wfi_head_spare(head)) < 2;
+}
+
+/* Whatever its count. */
+static inline bool wfi_head_says(uint64_t head, uint32_t current, uint32_t spare, uint64_t flags)
+{
+    return head % (UINT64_C(1) << WFI_COUNT_SHIFT) == wfi_head_make(0, current, spare, flags);
 }
 
 static inline uint64_t wfi_head_committed(uint64_t head, uint32_t name, uint64_t flags)

@@ -22,7 +22,7 @@ static inline wf_status wfi_use_copy(wf_object *object, wfi_call *call, wfi_copy
         wfi_draft_let_go(&draft);
         status = wfi_attempt(&draft, call, may_copy);
     } while (status == WF_BUSY && persists && wfi_call_is_pending(call));
-    call->spoilt_a_copy |= draft.spoilt;
+    call->must_mend |= draft.spoilt;
     wfi_draft_end(&draft);
     if (draft.committed)
         wfi_after_commit(object, draft.base, call->mode);
@@ -38,14 +38,14 @@ static inline wf_status wfi_use_copy(wf_object *object, wfi_call *call, wfi_copy
 /* One attempt on the spare, if it is free and needs no whole copy. */
 static inline wf_status wfi_use_spare(wf_object *object, wfi_call *call)
 {
-    wfi_copy *const spare = wfi_copy_named(object, wfi_head_spare(wfi_head(object)));
+    wfi_copy *const spare = wfi_spare(object, wfi_head(object));
     return wfi_copy_take(object, spare) ? wfi_use_copy(object, call, spare, false) : WF_BUSY;
 }
 
 /* Whether it is a view that keeps callers from the spare, rather than a writer. */
 static inline bool wfi_spare_is_viewed(wf_object *object)
 {
-    const wfi_copy *const spare = wfi_copy_named(object, wfi_head_spare(wfi_head(object)));
+    const wfi_copy *const spare = wfi_spare(object, wfi_head(object));
     return wfi_copy_owner(spare) == WFI_FREE && wfi_is_marked(object, spare);
 }
 
@@ -106,7 +106,7 @@ static inline wf_status wfi_ask_for_help(wf_object *object, wfi_call *call)
     wf_status status = wfi_await(object, call);
     /* Whoever is in the way may be dead, and would then stay in everyone's way. */
     if (object->sharing && call->mode == WF_PATIENT && status == WF_BUSY)
-        call->spoilt_a_copy |= object->sharing->recover(object);
+        call->must_mend |= object->sharing->recover(object);
     /* Bounded: each turn ends in a commit or an answer, unless the copies are capped. */
     while (status != WF_NO_MEMORY && wfi_call_is_pending(call)) {
         wfi_copy *copy = NULL;

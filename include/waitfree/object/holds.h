@@ -17,9 +17,18 @@
 /* A slot's holder is 0, or an owner and below it a copy's name plus 1. This names no copy. */
 #define WFI_NO_NAME WFI_NAMES
 
-static inline WFI_INLINE uint64_t wfi_slot_holder(const wf_object *object, uint32_t name)
+static inline WFI_INLINE uint64_t wfi_slot_holder(const wf_object *object, size_t name)
 {
-    return (uint64_t)object->owner << 32 | (name + 1);
+    return object->first_holder + name;
+}
+
+/* Before the handle is used. Forked processes have their stacks at one address, so each begins with
+ * a hash function of its own. */
+static inline void wfi_set_owner(wf_object *object, uint32_t owner)
+{
+    object->owner = owner;
+    object->first_holder = (uint64_t)owner << 32 | 1U;
+    wfi_init(&object->slot_hash, UINT32_C(0x9E3779B9) * (2 * owner - 1));
 }
 
 /* Acquire: pairs with the CAS that added them. */
@@ -75,12 +84,11 @@ static inline WFI_INLINE void wfi_slot_vacate(wfi_slot *slot)
 
 /* Writers look only at the slots in `slots_in_use`. A slot's bit is changed only by its occupant,
  * so adding and subtracting are enough. */
-static inline WFI_INLINE void wfi_slot_list(wf_object *object, uint32_t index)
+static inline WFI_INLINE void wfi_slot_list(wfi_core *core, uint32_t index)
 {
-    const uint32_t bit = UINT32_C(1) << index;
     /* Relaxed: occupying the slot acquired the last change to this bit. */
-    if (WFI_UNLIKELY(!(wfi_load(&object->core->slots_in_use, WFI_RELAXED) & bit)))
-        wfi_fetch_add(&object->core->slots_in_use, bit, WFI_SEQ_CST);
+    if (WFI_UNLIKELY(!(wfi_load(&core->slots_in_use, WFI_RELAXED) >> index & 1U)))
+        wfi_fetch_add(&core->slots_in_use, UINT32_C(1) << index, WFI_SEQ_CST);
 }
 
 static inline WFI_INLINE uint32_t wfi_slots_listed(const wf_object *object)
@@ -133,7 +141,8 @@ static inline uint64_t wfi_seat_grant(const wf_object *object, wfi_seat *seat)
 /* Whether a slot or a pin holds `copy`, which is not current. */
 static inline WFI_INLINE bool wfi_is_marked(const wf_object *object, const wfi_copy *copy)
 {
-    for (uint32_t listed = wfi_slots_listed(object); listed != 0; listed &= listed - 1) {
+    for (uint32_t listed = wfi_slots_listed(object); WFI_UNLIKELY(listed != 0);
+         listed &= listed - 1) {
         const wfi_slot *const slot = wfi_slot_at(object, wfi_lowest_bit(listed));
         if ((uint32_t)wfi_load(&slot->holder, WFI_SEQ_CST) == copy->name + 1)
             return true;

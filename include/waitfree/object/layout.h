@@ -41,7 +41,7 @@ typedef struct wfi_core {
     wfi_word journal_from; /* the positions between which history is being journaled */
     wfi_word journal_until;
     wfi_half_word slots_in_use;
-    wfi_half_word slot_hash;
+    uint32_t unused; /* odd */
     wfi_half_word alarm;
 
     /* Hints and statistics, for slow paths. */
@@ -141,16 +141,19 @@ typedef struct wfi_sharing {
 struct wf_object {
     wfi_core *core;
     wfi_copy pair[2];
+    WFI_ATOMIC(wfi_copy *) recent[2]; /* a hint: the two in use, when they are not `pair` */
     WFI_ATOMIC(wfi_chunk *) chunks;
     wfi_slot *first_slot;
     WFI_ATOMIC(wfi_slot *) slots; /* the others, by index, once two readers have met */
+    uint64_t first_holder;        /* what a slot says when we hold the first copy */
+    wfi_half_word slot_hash;
+    uint32_t owner;
     wf_type type;
     wf_function *guard; /* NULL, or runs in place of `apply`: see detail/typed_exceptions.h */
     wf_allocator allocator;
     const wfi_sharing *sharing;
     wfi_link seats;
     size_t journal_words; /* a power of two, or 0 */
-    uint32_t owner;
     uint32_t reserved_callers;
     uint32_t reserved_copies;
     uint32_t standbys;
@@ -218,6 +221,11 @@ static inline wfi_copy *wfi_copy_after(const wf_object *object, wfi_copy *copy)
 static inline WFI_INLINE wfi_copy *wfi_current(wf_object *object, uint64_t head)
 {
     return wfi_copy_named(object, wfi_head_current(head));
+}
+
+static inline WFI_INLINE wfi_copy *wfi_spare(wf_object *object, uint64_t head)
+{
+    return wfi_copy_named(object, wfi_head_spare(head));
 }
 
 /* Where history has come to, roughly. */

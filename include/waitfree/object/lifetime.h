@@ -26,7 +26,7 @@ static inline size_t wfi_default_journal(const wf_type *type, const wf_options *
         bytes /= 2;
     if (options->standby_copies != 0)
         return wfi_max(bytes, WFI_STANDBY_JOURNAL);
-    if (type->copy && options->reserve_callers == 0 && !options->allocator.allocate)
+    if (wfi_may_grow(type) && options->reserve_callers == 0 && !options->allocator.allocate)
         return wfi_max(bytes, WFI_DEEP_JOURNAL);
     return bytes >= WFI_SMALLEST_JOURNAL ? bytes : 0;
 }
@@ -63,7 +63,7 @@ static inline void wfi_handle_init(wf_object *object, const wf_type *type,
     object->sharing = NULL;
     wfi_link_init(&object->seats);
     object->journal_words = wfi_journal_words(type, options);
-    object->owner = WFI_THIS_PROCESS;
+    wfi_set_owner(object, WFI_THIS_PROCESS);
     object->max_copies =
         options->max_copies != 0 ? (uint32_t)wfi_min(options->max_copies, WFI_NAMES) : WFI_NAMES;
     object->reserved_callers = (uint32_t)options->reserve_callers;
@@ -74,7 +74,7 @@ static inline void wfi_handle_init(wf_object *object, const wf_type *type,
     wfi_init(&object->has_grown, 0);
     wfi_init(&object->copy_ns, type->state_size / WFI_BYTES_PER_NS);
     wfi_init(&object->timed_at, 0);
-    wfi_init(&object->growth_ps, type->copy ? WFI_FIRST_GROWTH_PS : 0);
+    wfi_init(&object->growth_ps, wfi_may_grow(type) ? WFI_FIRST_GROWTH_PS : 0);
     wfi_init(&object->linger_ns, WFI_LINGER_NS);
     wfi_init(&object->period_began_ns, 0);
     wfi_init(&object->period_began_at, 0);
@@ -83,6 +83,8 @@ static inline void wfi_handle_init(wf_object *object, const wf_type *type,
     for (size_t i = 0; i != sizeof object->meetings / sizeof *object->meetings; i++)
         wfi_init(&object->meetings[i], 0);
     wfi_init(&object->turn_is_wanted, 0);
+    wfi_init(&object->recent[0], &object->pair[0]);
+    wfi_init(&object->recent[1], &object->pair[1]);
 }
 
 /* The first copy is current and the second is the spare. */
@@ -94,7 +96,7 @@ static inline void wfi_core_init(wfi_core *core, bool has_standbys)
     wfi_init(&core->journal_from, 0);
     wfi_init(&core->journal_until, has_standbys ? UINT64_MAX : 0);
     wfi_init(&core->slots_in_use, 0);
-    wfi_init(&core->slot_hash, UINT32_C(0x9E3779B9));
+    core->unused = UINT32_C(0x9E3779B9);
     wfi_init(&core->alarm, (uint32_t)WFI_FIRST_COUNT & ~UINT32_C(1));
     wfi_init(&core->returns, WFI_FIRST_COUNT);
     wfi_init(&core->copying, 0);

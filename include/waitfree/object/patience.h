@@ -33,12 +33,25 @@
 /* How much longer a waiter sleeps for each other one. */
 #define WFI_CROWD_NAP_NS 200000U
 
+/* What a yield may cost, if it goes to a thread that is busy with something else. */
+#ifndef WFI_TIME_SLICE_NS
+#define WFI_TIME_SLICE_NS 4000000U
+#endif
+#define WFI_CROWD_YIELDS 8U
+
 /* One caller's wait. */
 typedef struct wfi_wait {
     uint64_t began_ns;
     uint64_t least_ns; /* what its rounds must have taken, in case the clock stands still */
     uint64_t crowd_ns; /* its shortest sleep, if others are waiting too */
+    uint32_t yields;   /* to make before it first sleeps */
 } wfi_wait;
+
+/* A state with nothing to destroy owns no memory, and so keeps its size. */
+static inline bool wfi_may_grow(const wf_type *type)
+{
+    return type->copy && type->destroy;
+}
 
 static inline void wfi_spin(uint32_t pauses)
 {
@@ -153,16 +166,19 @@ static inline bool wfi_gives_up(wf_object *object, uint64_t waited_ns, uint64_t 
     return wfi_cas(&object->core->copying, &copying, joined, WFI_RELAXED, WFI_RELAXED);
 }
 
-/* A sleeper who wakes may preempt the writer, and so begin another stall. With more threads than
- * cores that would never end, so the more there are, the longer each sleeps. */
+/* With more threads than cores, the one in the way is most likely queued behind the other waiters.
+ * Yielding reaches it soonest, where patience is long enough to risk a time slice. A sleeper who
+ * wakes may preempt the writer and so begin another stall, so each sleeps longer in a crowd. */
 static inline wfi_wait wfi_wait_begin(wf_object *object)
 {
     uint64_t seated = 0;
     WFI_EACH_SEAT (seat, object)
         seated += wfi_load(&seat->lease, WFI_RELAXED) != WFI_FREE;
     const uint64_t others = seated - wfi_min(seated, object->standbys != 0 ? 2 : 1);
-    const uint64_t crowd_ns = wfi_min(others * WFI_CROWD_NAP_NS, wfi_copy_estimate_ns(object) / 2);
-    const wfi_wait wait = {wfi_clock_ns(), 0, crowd_ns >= WFI_SHORTEST_NAP_NS ? crowd_ns : 0};
+    const uint64_t copy_ns = wfi_copy_estimate_ns(object);
+    const uint64_t crowd_ns = wfi_min(others * WFI_CROWD_NAP_NS, copy_ns / 2);
+    const wfi_wait wait = {wfi_clock_ns(), 0, crowd_ns >= WFI_SHORTEST_NAP_NS ? crowd_ns : 0,
+                           others != 0 && copy_ns >= WFI_TIME_SLICE_NS ? WFI_CROWD_YIELDS : 0};
     return wait;
 }
 
@@ -174,11 +190,14 @@ static inline uint64_t wfi_waited_ns(const wfi_wait *wait)
 }
 
 /* Spins for as long as the shortest sleep would take, and then sleeps: the writer may need our
- * processor. A yield would give a busy neighbour its whole time slice, and would never reach a
+ * processor. Yields alone would give a busy neighbour whole time slices, and would never reach a
  * writer of lower real-time priority. */
 static inline void wfi_wait_a_round(wfi_wait *wait, uint64_t waited_ns)
 {
-    if (waited_ns < WFI_SHORTEST_NAP_NS && wait->crowd_ns == 0) {
+    if (wait->yields != 0) {
+        wait->yields--;
+        wfi_nap(0);
+    } else if (waited_ns < WFI_SHORTEST_NAP_NS && wait->crowd_ns == 0) {
         wfi_spin(WFI_SPIN);
         wait->least_ns += WFI_ROUND_NS;
     } else {

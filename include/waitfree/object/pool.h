@@ -13,7 +13,8 @@
 
 typedef enum wfi_search {
     WFI_FOUND,
-    WFI_MISSED,   /* nothing was free, but things were changing */
+    WFI_MOVED,    /* nothing was free, but the head changed */
+    WFI_MISSED,   /* nothing was free, but copies were coming back */
     WFI_ALL_USED, /* a copy should be added */
     WFI_AT_CAP,
     WFI_EXHAUSTED /* out of memory */
@@ -97,6 +98,13 @@ static inline void wfi_pool_count_return(wf_object *object)
     wfi_fetch_add(&object->core->returns, 1, WFI_SEQ_CST);
 }
 
+/* Gives back a copy that was not committed. The bound on copies rests on this order. */
+static inline void wfi_copy_return(wf_object *object, wfi_copy *copy, uint32_t to)
+{
+    wfi_pool_count_return(object);
+    wfi_copy_unlock(copy, to);
+}
+
 /* Takes a copy that has a state, if it is neither owned, current nor held. */
 static inline WFI_INLINE bool wfi_copy_take(const wf_object *object, wfi_copy *copy)
 {
@@ -136,7 +144,7 @@ static inline bool wfi_copy_take_if_fit(const wf_object *object, wfi_copy *copy,
 }
 
 /* One pass, which adds nothing. Unless it finds a copy, `*copy` is the first empty one or NULL, and
- * `*length` is how many it looked at, or UINT32_MAX if the head changed. */
+ * `*length` is how many it looked at. */
 static inline wfi_search wfi_pool_pass(wf_object *object, bool needs_record, wfi_copy **copy,
                                        uint32_t *length)
 {
@@ -144,7 +152,7 @@ static inline wfi_search wfi_pool_pass(wf_object *object, bool needs_record, wfi
     const uint64_t head = wfi_head(object);
     /* We hold nothing, so this head can come back; but its position will have moved on. */
     const uint64_t position = wfi_get(wfi_current(object, head)->position);
-    *copy = wfi_copy_named(object, wfi_head_spare(head));
+    *copy = wfi_spare(object, head);
     if (!(wfi_hint((*copy)->position) & WFI_SPOILT) &&
         wfi_copy_take_if_fit(object, *copy, needs_record))
         return WFI_FOUND;
@@ -155,10 +163,8 @@ static inline wfi_search wfi_pool_pass(wf_object *object, bool needs_record, wfi
     *length = 0;
     for (wfi_copy *next = object->pair; next; next = wfi_copy_after(object, next)) {
         /* Newcomers may keep adding copies ahead of us, but they commit. */
-        if (*length > 2 && wfi_is_power_of_two(*length) && wfi_head(object) != head) {
-            *length = UINT32_MAX;
-            break;
-        }
+        if (*length > 2 && wfi_is_power_of_two(*length) && wfi_head(object) != head)
+            return WFI_MOVED;
         if (next->name != wfi_head_current(head) &&
             wfi_copy_take_if_fit(object, next, needs_record)) {
             *copy = next;
@@ -169,8 +175,8 @@ static inline wfi_search wfi_pool_pass(wf_object *object, bool needs_record, wfi
         ++*length;
     }
     if (wfi_head(object) != head || wfi_get(wfi_current(object, head)->position) != position)
-        *length = UINT32_MAX;
-    if (*length == UINT32_MAX || wfi_load(&object->core->returns, WFI_SEQ_CST) != returns)
+        return WFI_MOVED;
+    if (wfi_load(&object->core->returns, WFI_SEQ_CST) != returns)
         return WFI_MISSED;
     return *copy || *length != object->max_copies ? WFI_ALL_USED : WFI_AT_CAP;
 }
@@ -188,8 +194,7 @@ static inline wfi_search wfi_pool_add(wf_object *object, wfi_copy *empty, uint32
     if (wfi_copy_furnish(object, empty))
         return WFI_FOUND;
     wfi_copy_strip(object, empty, false);
-    wfi_pool_count_return(object);
-    wfi_copy_unlock(empty, WFI_EMPTY);
+    wfi_copy_return(object, empty, WFI_EMPTY);
     return WFI_EXHAUSTED;
 }
 
@@ -204,10 +209,12 @@ static inline wfi_search wfi_pool_take(wf_object *object, const wfi_seat *seat, 
          found == WFI_MISSED && wfi_ticket_kind(wfi_seat_ticket(seat)) == WFI_ANNOUNCED; passes++) {
         uint32_t length = 0;
         found = wfi_pool_pass(object, false, copy, &length);
-        if (length == UINT32_MAX)
+        if (found == WFI_MOVED) {
             passes = 0;
-        if (found == WFI_ALL_USED || (found == WFI_MISSED && passes > length))
+            found = WFI_MISSED;
+        } else if (found == WFI_ALL_USED || (found == WFI_MISSED && passes > length)) {
             found = wfi_pool_add(object, *copy, length);
+        }
     }
     return found;
 }
@@ -224,8 +231,7 @@ static inline bool wfi_pool_shed(wf_object *object, wfi_copy *copy, uint32_t kep
                       wfi_cas(&object->copy_count, &count, count - 1, WFI_RELAXED, WFI_RELAXED);
     if (shed)
         wfi_copy_strip(object, copy, false);
-    wfi_pool_count_return(object);
-    wfi_copy_unlock(copy, shed ? WFI_EMPTY : WFI_FREE);
+    wfi_copy_return(object, copy, shed ? WFI_EMPTY : WFI_FREE);
     return shed;
 }
 
@@ -254,8 +260,7 @@ static inline void wfi_pool_trim_remains(wf_object *object)
         if ((wfi_copy_record(copy) || wfi_copy_journal(copy)) &&
             wfi_copy_owner(copy) == WFI_EMPTY && wfi_copy_lock(object, copy, WFI_EMPTY)) {
             wfi_copy_strip(object, copy, false);
-            wfi_pool_count_return(object);
-            wfi_copy_unlock(copy, WFI_EMPTY);
+            wfi_copy_return(object, copy, WFI_EMPTY);
         }
     }
 }

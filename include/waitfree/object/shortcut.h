@@ -1,20 +1,23 @@
 /* Internal: wfi_attempt for the commonest case, with all that cannot happen left out: one small
  * operation follows another, on the spare, and no one has announced. It takes two locked
  * instructions, as a mutex does. It is always inlined, so that a type known at compile time folds
- * its sizes and callbacks into the caller. */
+ * its sizes and callbacks into the caller. shortcut_requests.h shares its first and last steps. */
 #ifndef WFI_OBJECT_SHORTCUT_H
 #define WFI_OBJECT_SHORTCUT_H
 
 #include "upkeep.h"
 
 typedef struct wfi_shortcut {
+    wfi_core *core; /* or each atomic access would make the compiler look it up again */
     wfi_copy *spare;
+    const wfi_copy *current;
     uint64_t head;
-    uint64_t position;
-    size_t words; /* of an entry */
+    uint64_t next;     /* the head that it is to commit */
+    uint64_t position; /* how far the spare has come */
+    uint64_t end;      /* and history */
 } wfi_shortcut;
 
-/* Gives the spare back unchanged since wfi_shortcut_begin, after an `apply` that failed. */
+/* Gives the spare back uncommitted. */
 static inline void wfi_shortcut_leave(wfi_shortcut run)
 {
     wfi_put(run.spare->position, run.position);
@@ -28,41 +31,117 @@ static inline void wfi_shortcut_spoil(wfi_shortcut run)
     wfi_shortcut_leave(run);
 }
 
+static inline WFI_INLINE bool wfi_shortcut_is_fresh(const wfi_shortcut *run)
+{
+    return wfi_load(&run->core->head, WFI_SEQ_CST) == run->head;
+}
+
+static WFI_OUT_OF_LINE void wfi_shortcut_remember(wf_object *object, uint64_t head)
+{
+    wfi_store(&object->recent[0], wfi_current(object, head), WFI_RELEASE);
+    wfi_store(&object->recent[1], wfi_spare(object, head), WFI_RELEASE);
+}
+
+/* Whether the head is that of these two copies, whose names are given for the compiler's sake. */
+static inline WFI_INLINE bool wfi_shortcut_aim(wfi_shortcut *run, wfi_copy *current,
+                                               uint32_t current_name, wfi_copy *spare,
+                                               uint32_t spare_name, uint64_t flags)
+{
+    if (!wfi_head_says(run->head, current_name, spare_name, flags))
+        return false;
+    run->current = current;
+    run->spare = spare;
+    run->next = run->head + (wfi_head_make(WFI_COUNT_STEP, spare_name, current_name, 0) -
+                             wfi_head_make(0, current_name, spare_name, 0));
+    return true;
+}
+
+/* Two copies alternate, so a branch finds them sooner than looking up their names would. */
+static inline WFI_INLINE bool wfi_shortcut_find(wf_object *object, wfi_shortcut *run,
+                                                uint64_t flags)
+{
+    wfi_copy *const pair = object->pair;
+    if (wfi_shortcut_aim(run, pair, 0, pair + 1, 1, flags) ||
+        WFI_LIKELY(wfi_shortcut_aim(run, pair + 1, 1, pair, 0, flags)))
+        return true;
+    if ((run->head & WFI_FLAGS) != flags)
+        return false;
+    /* Acquire: pairs with wfi_shortcut_remember. */
+    wfi_copy *const one = wfi_load(&object->recent[0], WFI_ACQUIRE);
+    wfi_copy *const other = wfi_load(&object->recent[1], WFI_ACQUIRE);
+    if (wfi_shortcut_aim(run, one, one->name, other, other->name, flags) ||
+        wfi_shortcut_aim(run, other, other->name, one, one->name, flags))
+        return true;
+    wfi_shortcut_remember(object, run->head);
+    return false;
+}
+
+/* Takes the spare, if the last commit was of the kind that `flags` says, history is not being
+ * journaled, and no one has announced. The caller checks the head again after reading that commit,
+ * which also vouches for `end`. */
+static inline WFI_INLINE bool wfi_shortcut_take(wf_object *object, uint64_t flags,
+                                                wfi_shortcut *run)
+{
+    wfi_core *const core = run->core = object->core;
+    WFI_PREFETCH_TO_WRITE(core);
+    run->head = wfi_load(&core->head, WFI_SEQ_CST);
+    if (WFI_UNLIKELY(!wfi_shortcut_find(object, run, flags)) ||
+        WFI_UNLIKELY(wfi_hint(run->current->position) < wfi_hint(&core->journal_until)) ||
+        WFI_UNLIKELY(!wfi_copy_lock(object, run->spare, WFI_FREE)))
+        return false;
+    /* Only with the spare ours can this head not come back. */
+    const bool was_fresh = wfi_shortcut_is_fresh(run);
+    run->end = wfi_get(run->current->position);
+    const uint64_t announced = wfi_load(&core->announced, WFI_SEQ_CST);
+    if (WFI_UNLIKELY(!was_fresh) || WFI_UNLIKELY(announced != wfi_get(&core->served)) ||
+        WFI_UNLIKELY(wfi_is_marked(object, run->spare))) {
+        wfi_copy_unlock(run->spare, WFI_FREE);
+        return false;
+    }
+    run->position = wfi_get(run->spare->position);
+    return true;
+}
+
+/* Commits the spare, which has `words` of entries beyond history, and keeps it. False if it was
+ * overtaken; the spare has then been given back. */
+static inline WFI_INLINE bool wfi_shortcut_publish(wf_object *object, wfi_shortcut *run,
+                                                   size_t words)
+{
+    wfi_put(run->spare->position, run->end + words);
+    if (WFI_UNLIKELY(!wfi_head_replace(object, run->head, run->next))) {
+        wfi_shortcut_spoil(*run);
+        return false;
+    }
+    return true;
+}
+
+static inline WFI_INLINE void wfi_shortcut_end(wf_object *object, wfi_shortcut run, wf_mode mode)
+{
+    wfi_copy_unlock(run.spare, WFI_FREE);
+    wfi_after_commit(object, run.next, mode);
+}
+
 /* Takes the spare and brings it up to date; its state is then `run->spare->state`. False if this is
  * not the commonest case. `type` equals the object's. */
 static inline WFI_INLINE bool wfi_shortcut_begin(wf_object *object, const wf_type *type,
                                                  wfi_shortcut *run)
 {
-    const uint64_t head = wfi_head(object);
     /* The flag implies the first test, which is for a compiler that knows the type. */
     if (WFI_UNLIKELY((WFI_IS_CONSTANT(wfi_may_be_lone(type)) && !wfi_may_be_lone(type)) ||
-                     (head & WFI_FLAGS) != WFI_LONE))
-        return false;
-    wfi_copy *const spare = wfi_copy_named(object, wfi_head_spare(head));
-    const wfi_copy *const current = wfi_current(object, head);
-    if (WFI_UNLIKELY(wfi_is_journaled(object, wfi_hint(current->position)) ||
-                     !wfi_copy_lock(object, spare, WFI_FREE)))
+                     !wfi_shortcut_take(object, WFI_LONE, run)))
         return false;
     WFI_ALIGNAS(16) unsigned char op[WFI_LOCAL_BYTES];
     WFI_ALIGNAS(16) unsigned char result[WFI_LOCAL_BYTES];
-    /* Only with the spare ours can this head not come back, so it is checked on both sides. */
-    const bool was_fresh = wfi_head(object) == head;
-    const uint64_t position = wfi_get(current->position);
-    const size_t words = wfi_entry_words(type, wfi_entry_of_type(type));
-    wfi_body_get(type, wfi_entry_of_type(type), current->lone, op, result);
-    if (WFI_UNLIKELY(!was_fresh || wfi_head(object) != head ||
-                     wfi_get(spare->position) + words != position ||
-                     !wfi_all_served(object, wfi_announced(object)) ||
-                     wfi_is_marked(object, spare))) {
-        wfi_copy_unlock(spare, WFI_FREE);
+    const wfi_entry entry = wfi_entry_of_type(type);
+    wfi_body_get(type, entry, run->current->lone, op, result);
+    if (WFI_UNLIKELY(!wfi_shortcut_is_fresh(run) ||
+                     run->position + wfi_entry_words(type, entry) != run->end)) {
+        wfi_copy_unlock(run->spare, WFI_FREE);
         return false;
     }
-    run->spare = spare;
-    run->head = head;
-    run->position = position;
-    run->words = words;
-    if (WFI_LIKELY(type->replay ? type->replay(spare->state, op, result)
-                                : type->apply(spare->state, op, result)))
+    run->position = run->end;
+    if (WFI_LIKELY(type->replay ? type->replay(run->spare->state, op, result)
+                                : type->apply(run->spare->state, op, result)))
         return true;
     wfi_shortcut_spoil(*run);
     return false;
@@ -74,15 +153,11 @@ static inline WFI_INLINE bool wfi_shortcut_commit(wf_object *object, const wf_ty
                                                   wfi_shortcut run, const void *op,
                                                   const void *result, wf_mode mode)
 {
-    const uint64_t next = wfi_head_committed(run.head, wfi_head_spare(run.head), WFI_LONE);
-    wfi_body_put(type, wfi_entry_of_type(type), run.spare->lone, op, result);
-    wfi_put(run.spare->position, run.position + run.words);
-    if (WFI_UNLIKELY(!wfi_head_replace(object, run.head, next))) {
-        wfi_shortcut_spoil(run);
+    const wfi_entry entry = wfi_entry_of_type(type);
+    wfi_body_put(type, entry, run.spare->lone, op, result);
+    if (WFI_UNLIKELY(!wfi_shortcut_publish(object, &run, wfi_entry_words(type, entry))))
         return false;
-    }
-    wfi_copy_unlock(run.spare, WFI_FREE);
-    wfi_after_commit(object, next, mode);
+    wfi_shortcut_end(object, run, mode);
     return true;
 }
 

@@ -19,9 +19,16 @@
 #define WFI_QUIET_ROUNDS 4U
 #endif
 
-/* Rounds in a turn, for callers who all update without pause. */
+/* For callers who all update without pause: the rounds in the first part of a turn, and the commits
+ * after which a short and a long turn end. */
 #ifndef WFI_TURN_ROUNDS
-#define WFI_TURN_ROUNDS 128U
+#define WFI_TURN_ROUNDS 12U
+#endif
+#ifndef WFI_SHORT_TURN
+#define WFI_SHORT_TURN 64U
+#endif
+#ifndef WFI_LONG_TURN
+#define WFI_LONG_TURN 1280U
 #endif
 
 /* Rounds after announcing within which a writer who is running would have answered. */

@@ -1,4 +1,4 @@
-/* Internal: callers who all update without pause take turns of some tens of microseconds.
+/* Internal: callers who all update without pause take turns.
  *
  * Every change of writer moves the cache lines of the object, which takes as long as dozens of
  * updates. So a patient caller who meets a busy writer twice in a row stands aside for a while, and
@@ -7,17 +7,23 @@
 #ifndef WFI_OBJECT_TURNS_H
 #define WFI_OBJECT_TURNS_H
 
+#include "copy.h"
 #include "patience.h"
 
-/* A turn is in this many parts, after each of which the writer must still be busy. */
-#define WFI_TURN_PARTS 4U
+/* A turn has at most this many parts, after each of which the writer must still be busy. */
+#define WFI_TURN_PARTS 10U
 
-/* Spins, and returns whether there was a commit in every other round, on average. */
-static inline bool wfi_watch_writer(const wf_object *object, uint32_t rounds)
+/* Commits in a round, from which on moving even one cache line for each would slow a writer. */
+#define WFI_FLAT_OUT 3U
+
+/* Whether a writer who took the head from `before` to `after` in so many rounds is doing more than
+ * two would together. In the nook they would have only one line to move. */
+static inline bool wfi_is_busy(const wf_object *object, uint64_t before, uint64_t after,
+                               uint32_t rounds)
 {
-    const uint64_t before = wfi_head(object);
-    wfi_spin(rounds * WFI_SPIN);
-    return 2 * wfi_commits_between(before, wfi_head(object)) >= rounds;
+    const bool is_one_line = wfi_head_is_home(after) && wfi_state_fits_nook(&object->type);
+    const uint32_t commits = wfi_commits_between(before, after);
+    return is_one_line ? commits >= WFI_FLAT_OUT * rounds : 2 * commits >= rounds;
 }
 
 /* Never 0, which is no meeting. */
@@ -45,26 +51,55 @@ static inline bool wfi_has_just_met(wf_object *object)
     return (uint16_t)meeting == wfi_caller_mark() && since < WFI_BRIEF_WORDS;
 }
 
-/* Returns whether the writer was busy to the end. The caller has then asked for its own turn, and
- * must call wfi_forget_turn before it returns. */
-static inline bool wfi_stand_aside(wf_object *object)
+/* Spins through another writer's turn, which began at `head`. False if that one stopped being busy.
+ * A turn is short, or else has so many commits that less than one call in a thousand waits. */
+static inline bool wfi_sit_out_turn(const wf_object *object, uint64_t head)
 {
-    for (uint32_t part = 0; part != WFI_TURN_PARTS; part++) {
-        if (!wfi_watch_writer(object, WFI_TURN_ROUNDS / WFI_TURN_PARTS))
+    uint32_t commits = 0;
+    uint32_t enough = WFI_SHORT_TURN;
+    for (uint32_t part = 0; part != WFI_TURN_PARTS && commits < enough; part++) {
+        const uint32_t rounds = enough == WFI_SHORT_TURN ? WFI_TURN_ROUNDS : 3 * WFI_TURN_ROUNDS;
+        const uint64_t before = head;
+        wfi_spin(rounds * WFI_SPIN);
+        head = wfi_head(object);
+        /* Half of the first part may go in fetching the cache lines. */
+        if (!wfi_is_busy(object, before, head, part == 0 ? rounds / 2 : rounds))
             return false;
+        const uint32_t added = wfi_commits_between(before, head);
+        commits += added;
+        enough = added >= WFI_FLAT_OUT * rounds ? WFI_LONG_TURN : WFI_SHORT_TURN;
     }
-    wfi_store(&object->turn_is_wanted, 1, WFI_RELAXED);
     return true;
 }
 
-static inline WFI_INLINE bool wfi_turn_is_wanted(const wf_object *object)
+/* A busy writer looks at the flag in its next upkeep. Returns whether it gave way. */
+static inline bool wfi_ask_for_turn(wf_object *object)
 {
-    return wfi_load(&object->turn_is_wanted, WFI_RELAXED) != 0;
+    wfi_store(&object->turn_is_wanted, 1, WFI_RELAXED);
+    for (uint32_t pauses = 0; pauses != 2 * WFI_UPKEEP_PERIOD * WFI_SPIN; pauses++) {
+        wfi_pause();
+        if (!wfi_load(&object->turn_is_wanted, WFI_RELAXED))
+            return true;
+    }
+    wfi_store(&object->turn_is_wanted, 0, WFI_RELAXED);
+    return false;
 }
 
-static inline void wfi_forget_turn(wf_object *object)
+/* Returns whether it is now our turn. */
+static inline bool wfi_stand_aside(wf_object *object, uint64_t head)
 {
+    return wfi_sit_out_turn(object, head) && wfi_ask_for_turn(object);
+}
+
+/* For a patient caller who has committed `head`. */
+static inline void wfi_give_way(wf_object *object, uint64_t head)
+{
+    if (!wfi_load(&object->turn_is_wanted, WFI_RELAXED))
+        return;
     wfi_store(&object->turn_is_wanted, 0, WFI_RELAXED);
+    /* Now and then both go on, which shows whether turns are still needed. */
+    if (wfi_head_count(head) % (WFI_UPKEEP_PERIOD * WFI_RARE_PERIOD) != 0)
+        (void)wfi_stand_aside(object, head);
 }
 
 #endif

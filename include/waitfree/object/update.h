@@ -3,15 +3,17 @@
 #define WFI_OBJECT_UPDATE_H
 
 #include "help.h"
-#include "shortcut.h"
-#include "turns.h"
+#include "shortcut_requests.h"
 
-static inline void wfi_leave_writer_alone(wf_object *object, wfi_call *call)
+/* Returns whether it is now our turn. */
+static inline bool wfi_leave_writer_alone(wf_object *object, wfi_call *call)
 {
     const bool has_just_met = wfi_has_just_met(object);
-    call->met_a_writer = wfi_watch_writer(object, WFI_QUIET_ROUNDS);
-    if (call->met_a_writer && has_just_met)
-        call->wants_a_turn = wfi_stand_aside(object);
+    const uint64_t before = wfi_head(object);
+    wfi_spin(WFI_QUIET_ROUNDS * WFI_SPIN);
+    const uint64_t after = wfi_head(object);
+    call->met_a_writer = wfi_is_busy(object, before, after, WFI_QUIET_ROUNDS);
+    return call->met_a_writer && has_just_met && wfi_stand_aside(object, after);
 }
 
 /* One writer or reader in the way will soon be gone, so we keep trying, with doubling pauses: the
@@ -23,8 +25,8 @@ static inline wf_status wfi_back_off(wf_object *object, wfi_call *call)
     for (uint32_t round = 0; round != WFI_RETRY_ROUNDS && wfi_call_is_pending(call); round++) {
         wfi_spin((WFI_SPIN << round) / 4);
         if (wfi_commits_between(first, wfi_head(object)) >= 2) {
-            if (call->mode == WF_PATIENT)
-                wfi_leave_writer_alone(object, call);
+            if (call->mode == WF_PATIENT && wfi_leave_writer_alone(object, call))
+                return wfi_use_spare(object, call);
             break;
         }
         if (wfi_use_spare(object, call) == WF_NO_MEMORY)
@@ -60,8 +62,7 @@ static inline bool wfi_is_at_cap(wf_object *object)
     uint32_t length = 0;
     const wfi_search found = wfi_pool_pass(object, false, &copy, &length);
     if (found == WFI_FOUND) {
-        wfi_pool_count_return(object);
-        wfi_copy_unlock(copy, WFI_FREE);
+        wfi_copy_return(object, copy, WFI_FREE);
     }
     return found == WFI_AT_CAP;
 }
@@ -71,8 +72,7 @@ static inline WFI_COLD wf_status wfi_contend(wf_object *object, wfi_call *call)
 {
     if (call->mode == WF_TRY)
         return wfi_try(object, call);
-    if ((!call->wants_a_turn && wfi_back_off(object, call) == WF_NO_MEMORY) ||
-        !wfi_call_is_pending(call))
+    if (wfi_back_off(object, call) == WF_NO_MEMORY || !wfi_call_is_pending(call))
         return WF_NO_MEMORY;
     if (call->mode == WF_NOW && object->max_copies != WFI_NAMES && wfi_is_at_cap(object))
         return WF_BUSY;
@@ -89,10 +89,7 @@ static inline WFI_COLD wf_status wfi_contend(wf_object *object, wfi_call *call)
  * patient caller who has missed much has lost its latency already, so it mends the standbys. */
 static inline wf_status wfi_call_through(wf_object *object, wfi_call *call)
 {
-    if (WFI_UNLIKELY(wfi_turn_is_wanted(object)) && call->mode == WF_PATIENT) {
-        wfi_forget_turn(object);
-        call->wants_a_turn = wfi_stand_aside(object);
-    }
+
     const bool has_standbys = object->standbys != 0;
     const uint64_t began_at = has_standbys ? wfi_position_now(object) : 0;
     if (has_standbys)
@@ -101,12 +98,10 @@ static inline wf_status wfi_call_through(wf_object *object, wfi_call *call)
     if (WFI_UNLIKELY(refusal != WF_NO_MEMORY && !call->is_over))
         refusal = wfi_contend(object, call);
     const bool has_outcome = call->seat ? wfi_call_rise(object, call) : call->is_over;
-    if (WFI_UNLIKELY(call->wants_a_turn))
-        wfi_forget_turn(object);
-    else if (WFI_UNLIKELY(call->met_a_writer))
+    if (WFI_UNLIKELY(call->met_a_writer))
         wfi_note_meeting(object);
     if (has_standbys && call->mode == WF_PATIENT &&
-        (call->spoilt_a_copy ||
+        (call->must_mend ||
          wfi_position_now(object) > began_at + call->sizes.entry_words + 4 * WFI_BRIEF_WORDS))
         wfi_mend_copies(object, 2 + object->standbys);
     if (!has_outcome)
@@ -161,18 +156,33 @@ static inline bool wfi_measure(const wf_object *object, const wf_request *reques
     return true;
 }
 
+static WFI_OUT_OF_LINE wf_status wfi_submit_slowly(wf_object *object, wf_request *requests,
+                                                   size_t count, wf_mode mode, size_t *done)
+{
+    wfi_call call = wfi_call_of(requests, wfi_sizes_of_nothing(), mode);
+    if (!wfi_measure(object, requests, count, &call.sizes))
+        return WF_INVALID;
+    const wf_status status = wfi_call_through(object, &call);
+    *done = call.done;
+    return status;
+}
+
 static inline wf_status wfi_submit(wf_object *object, wf_request *requests, size_t count,
                                    wf_mode mode)
 {
     if (WFI_UNLIKELY(!requests && count != 0))
         return WF_INVALID;
-    wfi_call call = wfi_call_of(requests, wfi_sizes_of_nothing(), mode);
+    size_t done = 0;
     wf_status status = WF_INVALID;
     if (WFI_LIKELY(object && count <= WF_BATCH_LIMIT &&
-                   (mode == WF_PATIENT || mode == WF_NOW || mode == WF_TRY) &&
-                   wfi_measure(object, requests, count, &call.sizes)))
-        status = count != 0 ? wfi_call_through(object, &call) : WF_OK;
-    for (size_t i = call.done; i != count; i++) {
+                   (mode == WF_PATIENT || mode == WF_NOW || mode == WF_TRY)))
+
+        status = count == 1   ? wfi_shortcut_submit(object, requests, count, true, mode, &done)
+                 : count != 0 ? wfi_shortcut_submit(object, requests, count, false, mode, &done)
+                              : WF_OK;
+    if (WFI_UNLIKELY(status == WF_BUSY))
+        status = wfi_submit_slowly(object, requests, count, mode, &done);
+    for (size_t i = done; i != count; i++) {
         requests[i].status = status;
         requests[i].result_size = 0;
     }

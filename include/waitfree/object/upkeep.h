@@ -5,6 +5,7 @@
 
 #include "commit.h"
 #include "sleep.h"
+#include "turns.h"
 
 /* Times that a mender chases the position, which moves on while it replays. */
 #define WFI_CHASES 3U
@@ -140,7 +141,7 @@ static inline void wfi_go_home(wf_object *object)
 {
     for (uint32_t commits = 0; commits != 2; commits++) {
         const uint64_t head = wfi_head(object);
-        if ((wfi_head_current(head) | wfi_head_spare(head)) < 2 || object->standbys != 0 ||
+        if (wfi_head_is_home(head) || object->standbys != 0 ||
             wfi_copy_estimate_ns(object) > WFI_LEAST_PATIENCE_NS)
             return;
         wfi_copy *const copy = &object->pair[wfi_head_current(head) == 0];
@@ -157,8 +158,9 @@ static inline void wfi_go_home(wf_object *object)
     }
 }
 
-static WFI_OUT_OF_LINE void wfi_upkeep(wf_object *object, uint32_t turn, wf_mode mode)
+static WFI_OUT_OF_LINE void wfi_upkeep(wf_object *object, uint64_t head, wf_mode mode)
 {
+    const uint32_t turn = wfi_head_count(head) / WFI_UPKEEP_PERIOD;
     if (turn % WFI_RARE_PERIOD == 0)
         wfi_slots_sweep(object);
     if (turn % WFI_RARE_PERIOD == 0 && mode == WF_PATIENT)
@@ -168,6 +170,8 @@ static WFI_OUT_OF_LINE void wfi_upkeep(wf_object *object, uint32_t turn, wf_mode
     const uint32_t kept = (uint32_t)wfi_max(object->reserved_copies, WFI_KEPT_COPIES);
     if (mode == WF_PATIENT && wfi_load(&object->copy_count, WFI_RELAXED) > kept)
         wfi_free_unused(object, kept);
+    if (mode == WF_PATIENT)
+        wfi_give_way(object, head);
 }
 
 /* For a committer who has given its copy back. `head` is the one that it made. */
@@ -175,7 +179,7 @@ static inline WFI_INLINE void wfi_after_commit(wf_object *object, uint64_t head,
 {
     wfi_wake_sleepers(object);
     if (WFI_UNLIKELY(wfi_head_count(head) % WFI_UPKEEP_PERIOD == 0))
-        wfi_upkeep(object, wfi_head_count(head) / WFI_UPKEEP_PERIOD, mode);
+        wfi_upkeep(object, head, mode);
 }
 
 #endif

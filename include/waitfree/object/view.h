@@ -17,15 +17,10 @@ static inline WFI_INLINE wfi_hold wfi_no_hold(void)
     return hold;
 }
 
-/* The caller's usual slot, by multiply-shift hashing. Relaxed: any slot will do. */
+/* The caller's usual slot once there are many, by multiply-shift hashing. Relaxed: any will do. */
 static inline WFI_INLINE uint32_t wfi_slot_home(const wf_object *object)
 {
-    if (!wfi_slots(object))
-        return 0;
-    /* Forked processes have their stacks at one address. */
-    const uint32_t caller = wfi_caller_hint() + (object->owner - WFI_THIS_PROCESS);
-    const uint32_t hash = caller * wfi_load(&object->core->slot_hash, WFI_RELAXED);
-    return hash >> (32 - WFI_SLOT_BITS);
+    return wfi_caller_hint() * wfi_load(&object->slot_hash, WFI_RELAXED) >> (32 - WFI_SLOT_BITS);
 }
 
 /* Readers who meet get more slots, and if they keep meeting a new hash function. */
@@ -35,21 +30,23 @@ static inline WFI_COLD void wfi_slot_collide(wf_object *object, uint32_t index)
     if (wfi_fetch_add(&slot->collisions, 1, WFI_RELAXED) % WFI_RARE_PERIOD != WFI_RARE_PERIOD - 1)
         return;
     if (wfi_slots(object))
-        wfi_fetch_add(&object->core->slot_hash, UINT32_C(0x6A09E666), WFI_RELAXED); /* stays odd */
+        wfi_fetch_add(&object->slot_hash, UINT32_C(0x6A09E666), WFI_RELAXED); /* stays odd */
     else
         (void)wfi_slots_add(object);
 }
 
 /* False if the slot is occupied. Otherwise the attempt is made, and `*hold` says how it went. */
-static inline WFI_INLINE bool wfi_hold_by_slot(wf_object *object, uint32_t index, wfi_hold *hold)
+static inline WFI_INLINE bool wfi_hold_by_slot(wf_object *object, wfi_slot *slot, uint32_t index,
+                                               wfi_hold *hold)
 {
-    const uint32_t name = wfi_head_current(wfi_head(object));
-    wfi_slot *const slot = wfi_slot_at(object, index);
+    wfi_core *const core = object->core;
+    const uint64_t naming = wfi_head_naming(wfi_load(&core->head, WFI_SEQ_CST));
+    const size_t name = (size_t)(naming >> WFI_CURRENT_SHIFT);
     if (WFI_UNLIKELY(!wfi_slot_occupy(slot, wfi_slot_holder(object, name))))
         return false;
-    wfi_slot_list(object, index);
-    if (WFI_LIKELY(wfi_head_current(wfi_head(object)) == name)) {
-        hold->copy = wfi_copy_named(object, name);
+    wfi_slot_list(core, index);
+    if (WFI_LIKELY(wfi_head_naming(wfi_load(&core->head, WFI_SEQ_CST)) == naming)) {
+        hold->copy = wfi_copy_named(object, (uint32_t)name);
         hold->slot = slot;
     } else {
         wfi_slot_vacate(slot);
@@ -101,10 +98,12 @@ static inline wfi_hold wfi_hold_by_seat(wf_object *object)
 static inline wfi_hold wfi_hold_attempt(wf_object *object)
 {
     wfi_hold hold = wfi_no_hold();
-    const uint32_t home = wfi_slot_home(object);
-    const uint32_t probes = wfi_slots(object) ? WFI_SLOT_PROBES : 1;
+    const bool has_many = wfi_slots(object) != NULL;
+    const uint32_t home = has_many ? wfi_slot_home(object) : 0;
+    const uint32_t probes = has_many ? WFI_SLOT_PROBES : 1;
     for (uint32_t probe = 0; probe != probes; probe++) {
-        if (wfi_hold_by_slot(object, (home + probe) % WFI_SLOTS, &hold))
+        const uint32_t index = (home + probe) % WFI_SLOTS;
+        if (wfi_hold_by_slot(object, wfi_slot_at(object, index), index, &hold))
             return hold;
     }
     return object->sharing ? wfi_hold_by_seat(object) : wfi_hold_by_pin(object);
@@ -137,13 +136,17 @@ static inline WFI_COLD wfi_hold wfi_hold_slowly(wf_object *object)
     }
 }
 
+/* Each instruction counts: the fewer there are, the more views overlap their cache misses. */
 static inline WFI_INLINE wfi_hold wfi_hold_current(wf_object *object)
 {
     wfi_hold hold = wfi_no_hold();
-    const uint32_t home = wfi_slot_home(object);
-    if (WFI_UNLIKELY(!wfi_hold_by_slot(object, home, &hold)))
+    wfi_slot *const slots = wfi_slots(object);
+    const uint32_t home = WFI_LIKELY(slots) ? wfi_slot_home(object) : 0;
+    wfi_slot *const slot = WFI_LIKELY(home != 0) ? slots + home - 1 : object->first_slot;
+    WFI_KNOWN(slot != NULL);
+    if (WFI_UNLIKELY(!wfi_hold_by_slot(object, slot, home, &hold)))
         wfi_slot_collide(object, home);
-    return WFI_LIKELY(hold.copy) ? hold : wfi_hold_slowly(object);
+    return WFI_LIKELY(hold.slot) ? hold : wfi_hold_slowly(object);
 }
 
 static inline WFI_INLINE void wfi_hold_release(wfi_hold hold)

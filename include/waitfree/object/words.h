@@ -85,39 +85,72 @@ static inline WFI_INLINE void wfi_get_words(void *to, const wfi_word *from, size
         wfi_get_pair((unsigned char *)to + i * WFI_WORD, &from[i]);
 }
 
-/* The last word is padded with zeros. `from` may be NULL if `size` is 0. */
-static inline WFI_INLINE void wfi_put_bytes(wfi_word *to, const void *from, size_t size)
+/* The bytes of `size` that make no whole word, without a call. */
+static inline WFI_INLINE void wfi_move_tail(unsigned char *to, const unsigned char *from,
+                                            size_t size)
 {
+    if (size & 4U)
+        memcpy(to, from, 4);
+    if (size & 2U)
+        memcpy(to + (size & 4U), from + (size & 4U), 2);
+    if (size & 1U)
+        to[size & 6U] = from[size & 6U];
+}
+
+/* These two return the words that the bytes take. The last is padded with zeros. The bytes may be
+ * NULL if `size` is 0. */
+static inline WFI_INLINE size_t wfi_put_bytes(wfi_word *to, const void *from, size_t size)
+{
+    if (WFI_LIKELY(size == WFI_WORD)) {
+        wfi_put_word(to, from, 0);
+        return 1;
+    }
     const size_t whole = size / WFI_WORD;
     wfi_put_words(to, from, whole);
     if (size % WFI_WORD != 0) {
         uint64_t word = 0;
-        memcpy(&word, (const unsigned char *)from + whole * WFI_WORD, size % WFI_WORD);
+        wfi_move_tail((unsigned char *)&word, (const unsigned char *)from + whole * WFI_WORD, size);
         wfi_put(&to[whole], word);
     }
+    return wfi_words_for(size);
 }
 
-static inline WFI_INLINE void wfi_get_bytes(void *to, const wfi_word *from, size_t size)
+static inline WFI_INLINE size_t wfi_get_bytes(void *to, const wfi_word *from, size_t size)
 {
+    if (WFI_LIKELY(size == WFI_WORD)) {
+        wfi_get_words(to, from, 1);
+        return 1;
+    }
     const size_t whole = size / WFI_WORD;
     wfi_get_words(to, from, whole);
     if (size % WFI_WORD != 0) {
         const uint64_t word = wfi_get(&from[whole]);
-        memcpy((unsigned char *)to + whole * WFI_WORD, &word, size % WFI_WORD);
+        wfi_move_tail((unsigned char *)to + whole * WFI_WORD, (const unsigned char *)&word, size);
     }
+    return wfi_words_for(size);
+}
+
+/* The same, to memory that has room for the padding. */
+static inline WFI_INLINE size_t wfi_get_padded(void *to, const wfi_word *from, size_t size)
+{
+    if (WFI_LIKELY(size == WFI_WORD))
+        return wfi_get_bytes(to, from, WFI_WORD);
+    wfi_get_words(to, from, wfi_words_for(size));
+    return wfi_words_for(size);
 }
 
 /* memcpy without the call for the commonest sizes. Either pointer may be NULL if `size` is 0. */
 static inline WFI_INLINE void wfi_move_bytes(void *to, const void *from, size_t size)
 {
-    if (!WFI_IS_CONSTANT(size) && (size == WFI_WORD || size == 2 * WFI_WORD)) {
+    if (!WFI_IS_CONSTANT(size) && WFI_LIKELY(size == WFI_WORD || size == 2 * WFI_WORD)) {
         /* Or the compiler warns about objects that are too small for a branch never taken. */
         WFI_HIDE(to);
         WFI_HIDE(from);
         /* Word by word: a wider load would wait for the stores that have just made these bytes. */
         memcpy(to, from, WFI_WORD);
-        memcpy((unsigned char *)to + size - WFI_WORD, (const unsigned char *)from + size - WFI_WORD,
-               WFI_WORD);
+        if (size != WFI_WORD)
+            memcpy((unsigned char *)to + WFI_WORD, (const unsigned char *)from + WFI_WORD,
+                   WFI_WORD);
     } else if (size != 0) {
         memcpy(to, from, size);
     }

@@ -53,7 +53,7 @@ static inline int wfi_take_badge(wfi_shared *shared, int second)
         if (error != 0)
             return error;
         if (!wfi_has_marks(&shared->object, owner)) {
-            shared->object.owner = owner;
+            wfi_set_owner(&shared->object, owner);
             return wfi_file_map(second, sizeof(wfi_header), &shared->badge);
         }
         wfi_byte_unlock(second, owner);

@@ -47,7 +47,7 @@ WFI_PIN_AT(wfi_core, served, 72);
 WFI_PIN_AT(wfi_core, journal_from, 80);
 WFI_PIN_AT(wfi_core, journal_until, 88);
 WFI_PIN_AT(wfi_core, slots_in_use, 96);
-WFI_PIN_AT(wfi_core, slot_hash, 100);
+WFI_PIN_AT(wfi_core, unused, 100);
 WFI_PIN_AT(wfi_core, alarm, 104);
 WFI_PIN_AT(wfi_core, returns, 128);
 WFI_PIN_AT(wfi_core, copying, 136);

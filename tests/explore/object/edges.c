@@ -24,6 +24,11 @@ static bool copy_or_fail(void *to, const void *from)
     return !sim_fault();
 }
 
+static void own_nothing(void *state)
+{
+    (void)state;
+}
+
 static const uint64_t zeros[2048];
 
 /* The scheduler fails a run that leaks. */
@@ -54,11 +59,14 @@ static void choose_journals(void)
 {
     const wf_type small = {sizeof(uint64_t), .apply = count};
     const wf_type large = {sizeof zeros, .apply = count};
-    const wf_type deep = {sizeof(uint64_t), .apply = count, .copy = copy_or_fail};
+    const wf_type copied = {sizeof(uint64_t), .apply = count, .copy = copy_or_fail};
+    const wf_type deep = {sizeof(uint64_t), .apply = count, .copy = copy_or_fail,
+                          .destroy = own_nothing};
     const wf_options standby = {.standby_copies = 1};
     const wf_options own_heap = {.allocator = sim_allocator()};
     SIM_REQUIRE(journal_bytes_of(small, NULL) == 0);
     SIM_REQUIRE(journal_bytes_of(large, NULL) == sizeof zeros / 16);
+    SIM_REQUIRE(journal_bytes_of(copied, NULL) == 0);
     SIM_REQUIRE(journal_bytes_of(deep, NULL) == 1U << 20);
     SIM_REQUIRE(journal_bytes_of(deep, &own_heap) == 0);
     SIM_REQUIRE(journal_bytes_of(small, &standby) == 1U << 20);
@@ -93,6 +101,32 @@ static void refuse(void)
     requests[1].result_room = 16;
     SIM_REQUIRE(explored_submit(object, requests, 2, WF_PATIENT) == WF_OK);
     destroy_at(object, 2);
+}
+
+/* Each copy has the room for these requests, so it is the shortcut that meets them first. */
+static void refuse_in_the_shortcut(void)
+{
+    wf_object *const object = counter(24);
+    wf_request good[] = {{count_and_tell, .result_room = 12}, {count_and_tell, .result_room = 12}};
+    wf_request bad[][2] = {{{count_and_tell, .op_size = 1, .result_room = 8}, good[0]},
+                           {{count_and_tell, .result_room = 13}, good[0]},
+                           {{count_and_tell, zeros, SIZE_MAX, .result_room = 8}, good[0]}};
+    for (size_t i = 0; i != 3; i++)
+        SIM_REQUIRE(explored_submit(object, good, 2, WF_PATIENT) == WF_OK);
+    for (size_t i = 0; i != sizeof bad / sizeof *bad; i++)
+        SIM_REQUIRE(explored_submit(object, bad[i], 2, WF_PATIENT) == WF_INVALID);
+    destroy_at(object, 6);
+}
+
+static void refuse_functions_without_a_limit(void)
+{
+    wf_object *const object = counter(0);
+    wf_request for_apply[] = {{.op = zeros}, {.op = zeros}};
+    wf_request empty = {.function = count_and_tell};
+    for (size_t i = 0; i != 3; i++)
+        SIM_REQUIRE(explored_submit(object, for_apply, 2, WF_PATIENT) == WF_OK);
+    SIM_REQUIRE(explored_submit(object, &empty, 1, WF_PATIENT) == WF_INVALID);
+    destroy_at(object, 6);
 }
 
 /* Seats this large grow by a quarter, not fourfold; and the room that is not used costs no step. */
@@ -132,6 +166,8 @@ bool search_edges(void)
     edge edges[] = {{"edges/creation", create, 1},
                     {"edges/journals", choose_journals, 0},
                     {"edges/refusals", refuse, 0},
+                    {"edges/shortcut-refusals", refuse_in_the_shortcut, 0},
+                    {"edges/no-limit", refuse_functions_without_a_limit, 0},
                     {"edges/megabytes", ask_for_megabytes, 0}};
     bool ok = true;
     for (size_t i = 0; i < sizeof edges / sizeof *edges; i++) {

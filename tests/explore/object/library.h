@@ -7,9 +7,12 @@
 #define WFI_SPIN 2U
 #define WFI_RETRY_ROUNDS (tuned.retry_rounds)
 #define WFI_QUIET_ROUNDS (tuned.quiet_rounds)
-#define WFI_TURN_ROUNDS (4 * tuned.quiet_rounds)
+#define WFI_TURN_ROUNDS (2 * tuned.quiet_rounds)
+#define WFI_SHORT_TURN 4U
+#define WFI_LONG_TURN 12U
 #define WFI_WATCH_ROUNDS (tuned.watch_rounds)
 #define WFI_MAX_PATIENCE_NS (tuned.max_patience_ns)
+#define WFI_TIME_SLICE_NS (tuned.max_patience_ns)
 #define WFI_COPY_STRIDE (tuned.copy_stride)
 #define WFI_VIEW_ROUNDS (tuned.view_rounds)
 #define WFI_SLOT_BITS EXPLORED_SLOT_BITS

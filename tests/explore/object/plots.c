@@ -9,6 +9,7 @@
 
 /* Preludes. A view that is left open on the spare sends the next update to a seat. */
 #define SHORTCUT_READY "a"
+#define FUNCTIONS_READY "a{fff}a{fff}"
 #define SPARE_HELD "(a"
 #define BOTH_HELD "(a("
 #define JUST_HELPED "(an)"
@@ -106,6 +107,7 @@ const plot plots[] = {
     {"cap-and-prompt-callers", 2, CAP(DEEP, 3), SPARE_HELD, .programs = {"n", "n"}},
     {"round-robin", 1, RESERVE(FLAT, 5), SPARE_HELD, {"n", "n", "n", "t"},
      {ANNOUNCED(0), ANNOUNCED(1), ANNOUNCED(2)}, &cramped},
+    {"shortcut-away-from-home", 2, KIND(FLAT), "(aa", .programs = {"aaa", "aa"}},
     {"going-home", 2, KIND(DEEP), "(aa", {"(aa)a", "n()"}, .tuning = &tidy},
     {"freeing-unused", 2, JOURNAL(DEEP, 64), IDLE_COPIES, {"aa", "(n)"}, .tuning = &tidy},
 
@@ -179,6 +181,13 @@ const plot plots[] = {
     {"spoiling-request", 2, FUNCTIONS(DEEP), SPARE_HELD, .programs = {"n{fp}", "n{q}"}},
     {"spoiled-by-one-helper-only", 1, FUNCTIONS(DEEP), SPARE_HELD, {"n{q}", "n", "n"},
      .cues = {ANNOUNCED(0), TO(1, "wfi_head_replace", "cas"), TO(2, "wfi_announce", "add")}},
+    {"functions-in-a-row", 2, FUNCTIONS(DEEP), FUNCTIONS_READY, .programs = {"a{fs}n{f}", "t{ef}a{d}"}},
+    {"functions-fail-in-a-row", 2, FUNCTIONS(DEEP), FUNCTIONS_READY, .programs = {"a{fdf}", "n{fp}n{f}"}},
+    {"functions-and-view", 2, FUNCTIONS(FLAT), FUNCTIONS_READY, .programs = {"a{f}a{ff}a{e}", "()"}},
+    {"functions-after-apply", 1, FUNCTIONS(LUCKY), FUNCTIONS_READY, .programs = {"a{fo}a{f}", "n{l}n{f}n{l}"}},
+    {"functions-outgrow-the-spare", 1, FUNCTIONS(FLAT), "a{f}a{f}", .programs = {"a{ff}a{f}", "n{l}"}},
+    {"functions-trimmed-under-reader", 2, FUNCTIONS(FLAT), FUNCTIONS_READY, {"a{f}", "(n{f}n{f}n{f})x"},
+     .cues = {TO(0, "wfi_copy_record", NULL)}},
     {"guarded", 2, GUARDED(LUCKY), SHORTCUT_READY, .programs = {"pa{g}", "n{g}n{G}"}},
 
     /* Sleeping. */

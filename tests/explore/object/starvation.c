@@ -182,8 +182,10 @@ static void setup_turns(void *context)
 {
     (void)context;
     tuned = brief;
-    tuned.brief_words = 1024;
-    laid.newcomer = sim_choose(2) ? "aa" : "nn";
+    tuned.brief_words = 4096;
+    tuned.rare_period = 2;
+    static const char *const writers[] = {"aa", "nn", "aaa", "aaaaaa", "nnnnnn"};
+    laid.newcomer = PICK(writers);
     stage_open((setting){.kind = FLAT, .most_calls = (size_t)3 * STEP_LIMIT});
     stage_perform("a");
     stage_spawn("aa");

@@ -72,12 +72,12 @@ static inline uint64_t chore_step_bound(const extent *size)
     return 12 * size->pool * (attempt_bound(size) + tuned.watch_rounds * (2 * size->seats + 3));
 }
 
-/* A patient wait spins for 50 microseconds in 200 rounds, then naps for an eighth of the time so
- * far, and in the end for a millisecond at a time. */
+/* A patient wait may yield 8 times. It spins for 50 microseconds in 200 rounds, then naps for an
+ * eighth of the time so far, and in the end for a millisecond at a time. */
 static inline uint64_t patient_rounds(void)
 {
     const uint64_t spinning = pieces(tuned.max_patience_ns, 250);
-    return spinning <= 200 ? spinning : 250 + tuned.max_patience_ns / 1000000;
+    return 8 + (spinning <= 200 ? spinning : 250 + tuned.max_patience_ns / 1000000);
 }
 
 /* Without upkeep, which follows one commit in `upkeep_period`. */

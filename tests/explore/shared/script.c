@@ -6,7 +6,7 @@ enum { STAMP = 7 };
 void arrive(process *self)
 {
     SIM_REQUIRE(!wfi_may_be_torn(self->handle, STAMP));
-    self->handle->object.owner = wfi_draw_owner(self->handle);
+    wfi_set_owner(&self->handle->object, wfi_draw_owner(self->handle));
     self->has_lock = true;
     SIM_REQUIRE(wfi_begin_use(self->handle, STAMP) == 0);
 }
