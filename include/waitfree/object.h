@@ -84,7 +84,8 @@ static inline wf_status wf_try_apply(wf_object *object, const void *op, void *re
 /* Applies `count` requests in order and at one instant, as wf_apply, wf_apply_now or wf_try_apply
  * would by `mode`. The first that fails ends the batch: it and the later ones have no effect, and
  * their `status` and the call's say why. WF_INVALID: a request is bad, or the batch is past the
- * type's `request_limit` or WF_BATCH_LIMIT, and nothing was done.
+ * type's `request_limit` or WF_BATCH_LIMIT, and nothing was done. No operation or result may lie
+ * within the array of requests.
  *
  * Without a reserve, even WF_TRY may allocate to make room for a function's request or a batch. */
 static inline wf_status wf_submit(wf_object *object, wf_request *requests, size_t count,

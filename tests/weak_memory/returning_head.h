@@ -35,7 +35,7 @@ static void pass_under_a_returning_head(uint32_t index)
     seam_watcher = commit_twice_behind_the_pass;
     const wfi_search found = wfi_pool_pass(object, false, &copy, &length);
     MODEL_CHECK(spare_view.depth == 0 && wfi_head(object) == head);
-    MODEL_CHECK(found == WFI_MISSED);
+    MODEL_CHECK(found == WFI_MOVED);
     follow(")", &third_view);
 }
 

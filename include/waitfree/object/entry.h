@@ -31,7 +31,7 @@ typedef struct wfi_entry {
     uint64_t function;
 } wfi_entry;
 
-/* What a function is given. A guard also learns whether it runs on its caller's own thread. */
+/* What a guard is given: it also learns whether it runs on its caller's own thread. */
 typedef struct wfi_running {
     wf_request request;
     void *catcher;

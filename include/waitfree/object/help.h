@@ -63,7 +63,7 @@ static inline wf_status wfi_wait_patiently(wf_object *object, wfi_call *call)
     const uint64_t position = wfi_position_now(object);
     const uint64_t debt_ns = is_viewed ? wfi_debt_ns(object, position) : 0;
     uint64_t waited_ns = 0; /* for which the stall is known to have lasted */
-    /* Bounded: each round counts for some time, and patience has a limit. */
+    /* Bounded: after a few yields each round counts for some time, and patience has a limit. */
     while (wfi_call_is_pending(call) && !wfi_going_round_is_cheap(object)) {
         if (wfi_gives_up(object, waited_ns, debt_ns))
             return WF_BUSY;

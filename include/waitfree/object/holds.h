@@ -22,8 +22,8 @@ static inline WFI_INLINE uint64_t wfi_slot_holder(const wf_object *object, size_
     return object->first_holder + name;
 }
 
-/* Before the handle is used. Forked processes have their stacks at one address, so each begins with
- * a hash function of its own. */
+/* Before the handle is used. Forked processes have their stacks at one address, so each owner
+ * begins with a hash function of its own. */
 static inline void wfi_set_owner(wf_object *object, uint32_t owner)
 {
     object->owner = owner;

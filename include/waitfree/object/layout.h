@@ -41,8 +41,9 @@ typedef struct wfi_core {
     wfi_word journal_from; /* the positions between which history is being journaled */
     wfi_word journal_until;
     wfi_half_word slots_in_use;
-    uint32_t unused; /* odd */
+    uint32_t unused; /* odd, since the format lets a reader hash with it */
     wfi_half_word alarm;
+    wfi_half_word turn_is_wanted;
 
     /* Hints and statistics, for slow paths. */
     WFI_ALIGNAS(WFI_CACHE_LINE) wfi_word returns; /* counts the drafts given back to the pool */
@@ -174,9 +175,7 @@ struct wf_object {
     wfi_word unused_below;
     wfi_word freed_ns;
 
-    /* For taking turns: see turns.h. */
-    wfi_word meetings[4];
-    wfi_half_word turn_is_wanted;
+    wfi_word meetings[4]; /* see turns.h */
 };
 
 static inline WFI_INLINE uint64_t wfi_head(const wf_object *object)

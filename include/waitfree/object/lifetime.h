@@ -82,7 +82,7 @@ static inline void wfi_handle_init(wf_object *object, const wf_type *type,
     wfi_init(&object->freed_ns, 0);
     for (size_t i = 0; i != sizeof object->meetings / sizeof *object->meetings; i++)
         wfi_init(&object->meetings[i], 0);
-    wfi_init(&object->turn_is_wanted, 0);
+
     wfi_init(&object->recent[0], &object->pair[0]);
     wfi_init(&object->recent[1], &object->pair[1]);
 }
@@ -98,6 +98,7 @@ static inline void wfi_core_init(wfi_core *core, bool has_standbys)
     wfi_init(&core->slots_in_use, 0);
     core->unused = UINT32_C(0x9E3779B9);
     wfi_init(&core->alarm, (uint32_t)WFI_FIRST_COUNT & ~UINT32_C(1));
+    wfi_init(&core->turn_is_wanted, 0);
     wfi_init(&core->returns, WFI_FIRST_COUNT);
     wfi_init(&core->copying, 0);
     wfi_init(&core->debt_ns, 0);

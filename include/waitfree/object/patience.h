@@ -47,7 +47,7 @@ typedef struct wfi_wait {
     uint32_t yields;   /* to make before it first sleeps */
 } wfi_wait;
 
-/* A state with nothing to destroy owns no memory, and so keeps its size. */
+/* A state with nothing to destroy is taken to keep its size, until a copy shows otherwise. */
 static inline bool wfi_may_grow(const wf_type *type)
 {
     return type->copy && type->destroy;

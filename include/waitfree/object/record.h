@@ -5,7 +5,8 @@
  *   room for the answer to the committer's own call, if that has no seat
  *   the entries that took effect, in order
  *
- * Only the copy's owner writes it. Others read it without a hold, and check against the head. */
+ * That room may also come last, since no one else reads it. Only the copy's owner writes a record.
+ * Others read it without a hold, and check against the head. */
 #ifndef WFI_OBJECT_RECORD_H
 #define WFI_OBJECT_RECORD_H
 

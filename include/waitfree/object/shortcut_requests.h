@@ -97,18 +97,6 @@ static inline WFI_INLINE size_t wfi_result_kept(const wf_request *request)
     return (size_t)wfi_min(request->result_size, request->result_room);
 }
 
-/* Copies an operation to the scratch and to `to`, and returns where it ends there. */
-static inline WFI_INLINE wfi_word *wfi_batch_take_op(const wfi_batch *batch, wfi_word *to,
-                                                     const void *op, size_t size)
-{
-    if (WFI_LIKELY(size == WFI_WORD)) {
-        memcpy(batch->scratch, op, WFI_WORD);
-        return to + wfi_put_bytes(to, batch->scratch, WFI_WORD);
-    }
-    wfi_move_bytes(batch->scratch, op, size);
-    return to + wfi_put_bytes(to, op, size);
-}
-
 /* Runs the requests up to the first that fails, and gives that one's status. `entry_words` is then
  * that of those which are done, and `results` has theirs. */
 static inline WFI_INLINE wf_status wfi_batch_run(wfi_batch *batch, void *state, wfi_word *entries,
@@ -122,7 +110,10 @@ static inline WFI_INLINE wf_status wfi_batch_run(wfi_batch *batch, void *state, 
         wf_function *const function = request->function;
         const wfi_entry entry = {request->op_size, request->result_room, (uintptr_t)function};
         wfi_header_put(to, entry);
-        to = wfi_batch_take_op(batch, to + WFI_ENTRY_HEADER, request->op, entry.op_size);
+        to += WFI_ENTRY_HEADER;
+        /* By way of the record, so that it runs on the very bytes that will be replayed. */
+        wfi_put_bytes(to, request->op, entry.op_size);
+        to += wfi_get_padded(batch->scratch, to, entry.op_size);
         wf_request given;
         status = wfi_function_run(function, state, entry, batch->scratch, result, &given);
         if (WFI_UNLIKELY(status != WF_OK)) {

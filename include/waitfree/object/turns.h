@@ -2,7 +2,7 @@
  *
  * Every change of writer moves the cache lines of the object, which takes as long as dozens of
  * updates. So a patient caller who meets a busy writer twice in a row stands aside for a while, and
- * then has that writer do the same. One who calls only now and then does not wait for a turn.
+ * then has that writer do the same. One who calls only now and then seldom waits for a turn.
  * Nothing here bears on safety. */
 #ifndef WFI_OBJECT_TURNS_H
 #define WFI_OBJECT_TURNS_H
@@ -75,13 +75,13 @@ static inline bool wfi_sit_out_turn(const wf_object *object, uint64_t head)
 /* A busy writer looks at the flag in its next upkeep. Returns whether it gave way. */
 static inline bool wfi_ask_for_turn(wf_object *object)
 {
-    wfi_store(&object->turn_is_wanted, 1, WFI_RELAXED);
+    wfi_store(&object->core->turn_is_wanted, 1, WFI_RELAXED);
     for (uint32_t pauses = 0; pauses != 2 * WFI_UPKEEP_PERIOD * WFI_SPIN; pauses++) {
         wfi_pause();
-        if (!wfi_load(&object->turn_is_wanted, WFI_RELAXED))
+        if (!wfi_load(&object->core->turn_is_wanted, WFI_RELAXED))
             return true;
     }
-    wfi_store(&object->turn_is_wanted, 0, WFI_RELAXED);
+    wfi_store(&object->core->turn_is_wanted, 0, WFI_RELAXED);
     return false;
 }
 
@@ -94,9 +94,9 @@ static inline bool wfi_stand_aside(wf_object *object, uint64_t head)
 /* For a patient caller who has committed `head`. */
 static inline void wfi_give_way(wf_object *object, uint64_t head)
 {
-    if (!wfi_load(&object->turn_is_wanted, WFI_RELAXED))
+    if (!wfi_load(&object->core->turn_is_wanted, WFI_RELAXED))
         return;
-    wfi_store(&object->turn_is_wanted, 0, WFI_RELAXED);
+    wfi_store(&object->core->turn_is_wanted, 0, WFI_RELAXED);
     /* Now and then both go on, which shows whether turns are still needed. */
     if (wfi_head_count(head) % (WFI_UPKEEP_PERIOD * WFI_RARE_PERIOD) != 0)
         (void)wfi_stand_aside(object, head);

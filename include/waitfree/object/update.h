@@ -13,7 +13,11 @@ static inline bool wfi_leave_writer_alone(wf_object *object, wfi_call *call)
     wfi_spin(WFI_QUIET_ROUNDS * WFI_SPIN);
     const uint64_t after = wfi_head(object);
     call->met_a_writer = wfi_is_busy(object, before, after, WFI_QUIET_ROUNDS);
-    return call->met_a_writer && has_just_met && wfi_stand_aside(object, after);
+    if (!call->met_a_writer || !has_just_met)
+        return false;
+    /* A writer who is not patient never gives way, and must not cost us a turn at every call. */
+    call->met_a_writer = wfi_stand_aside(object, after);
+    return call->met_a_writer;
 }
 
 /* One writer or reader in the way will soon be gone, so we keep trying, with doubling pauses: the

@@ -49,6 +49,7 @@ WFI_PIN_AT(wfi_core, journal_until, 88);
 WFI_PIN_AT(wfi_core, slots_in_use, 96);
 WFI_PIN_AT(wfi_core, unused, 100);
 WFI_PIN_AT(wfi_core, alarm, 104);
+WFI_PIN_AT(wfi_core, turn_is_wanted, 108);
 WFI_PIN_AT(wfi_core, returns, 128);
 WFI_PIN_AT(wfi_core, copying, 136);
 WFI_PIN_AT(wfi_core, debt_ns, 144);
