@@ -42,8 +42,8 @@ $(BUILD)/against/%.o: contenders/%.c $(BUILD)/c.command $(BUILD)/against.command
 $(BUILD)/harness/owned.o: EXTRA := $(patsubst -I%,-isystem %,$(shell pkg-config --cflags glib-2.0))
 
 # Only these see the library, so only these are rebuilt for another INCLUDE or CPPFLAGS.
-LIBRARY_NAMES := typed typed_standby generic $(ONLY_STOPPABLE) request shared universal logs \
-                 large sleep footprint
+LIBRARY_NAMES := typed typed_standby opaque generic $(ONLY_STOPPABLE) request shared universal \
+                 logs large sleep footprint
 LIBRARY_USERS := $(filter $(addprefix %/,$(LIBRARY_NAMES:=.o)), \
                    $(filter-out $(BUILD)/against/%,$(OBJECTS)))
 $(LIBRARY_USERS): EXTRA := $(LIBRARY_FLAGS)

@@ -6,7 +6,8 @@ extern const contender mutex_contender, typed_contender, generic_contender, rwlo
     universal_consensus_contender, cas_log_contender, consensus_log_contender;
 
 extern const contender typed_standby_contender, request_64_contender, request_4k_contender,
-    request_64k_contender, batch_contender, shared_contender, robust_contender;
+    request_64k_contender, batch_contender, shared_contender, robust_contender, capped_contender,
+    opaque_contender, replicas_contender;
 
 extern const contender mutex_stoppable, typed_stoppable, generic_stoppable, rwlock_stoppable,
     spinlock_stoppable, combining_stoppable, left_right_stoppable, standby_stoppable, now_stoppable,
@@ -24,6 +25,9 @@ const entrant entrants[] = {
     {&typed_contender, &typed_stoppable},
     {&generic_contender, &generic_stoppable},
     {&typed_standby_contender, NULL},
+    {&capped_contender, NULL},
+    {&opaque_contender, NULL},
+    {&replicas_contender, NULL},
     {&standby_stoppable, &standby_stoppable},
     {&now_stoppable, &now_stoppable},
     {&now_standby_stoppable, &now_standby_stoppable},

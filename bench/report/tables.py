@@ -123,12 +123,12 @@ def latency(results: Results) -> str:
         return text.number(ns / 1000)
 
     times = medians(results, *((name, microseconds)
-                               for name in ("p50_ns", "p99_ns", "p999_ns", "max_ns")))
+                               for name in ("p50_ns", "p99_ns", "p999_ns", "p9999_ns", "max_ns")))
     share = medians(results, ("share", text.percent))
     return text.paragraphs(
         by_contender_and_distance(
-            results, f"At {setting}: p50 / p99 / p99.9 / maximum in µs, and the slowest "
-            "thread's part of a fair share.", by_workload(cells),
+            results, f"At {setting}: p50 / p99 / p99.9 / p99.99 / maximum in µs, and the "
+            "slowest thread's part of a fair share.", by_workload(cells),
             lambda cell, name: f"{times(cell, name)} ({share(cell, name)})")
         for setting, cells in each_setting(results, "latency"))
 

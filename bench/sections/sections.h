@@ -23,7 +23,7 @@ typedef struct section {
 } section;
 
 #define JUDGED_CONTENDERS \
-    "mutex,typed,generic,typed_against,generic_against,standby,now_standby,bare"
+    "mutex,typed,generic,capped,opaque,typed_against,generic_against,standby,now_standby,bare"
 #define GENERIC_CONTENDERS "mutex,typed,generic,rwlock,spinlock,combining,left_right"
 #define ALL_CONTENDERS GENERIC_CONTENDERS ",ck_fifo,ck_ring,lfht"
 #define MAIN_WORKLOADS "counter,queue,map100,map10,map1"

@@ -48,6 +48,7 @@ static void measure_latency(const trial *plan, sample *into)
     record(into, "p999_ns", (double)histogram_quantile(&latencies, 0.999));
     record(into, "p50_ns", (double)histogram_quantile(&latencies, 0.5));
     record(into, "p99_ns", (double)histogram_quantile(&latencies, 0.99));
+    record(into, "p9999_ns", (double)histogram_quantile(&latencies, 0.9999));
     record(into, "max_ns", (double)latencies.max);
     record(into, "share", run.made.slowest_share);
     record(into, "mops", run.made.mops);
@@ -59,7 +60,8 @@ const section throughput_section = {
     .name = "throughput",
     .summary = "operations a second",
     .measure = measure_throughput,
-    .contenders = ALL_CONTENDERS ",bare,typed_standby,typed_against,generic_against",
+    .contenders =
+        ALL_CONTENDERS ",bare,typed_standby,capped,opaque,replicas,typed_against,generic_against",
     .workloads = MAIN_WORKLOADS,
     .threads = "1,2,8,64,cores",
     .think_ns = "0,200",
