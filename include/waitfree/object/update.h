@@ -122,7 +122,8 @@ static WFI_OUT_OF_LINE wf_status wfi_update_slowly(wf_object *object, const void
     return wfi_call_through(object, &call);
 }
 
-/* `known` equals the object's type; NULL means to read that from there. */
+/* `known` equals the object's type, and `op` is then aligned as its `apply` needs. NULL means to
+ * read the type from the object. */
 static inline WFI_INLINE wf_status wfi_update(wf_object *object, const wf_type *known,
                                               const void *op, void *result, wf_mode mode)
 {
@@ -131,7 +132,7 @@ static inline WFI_INLINE wf_status wfi_update(wf_object *object, const wf_type *
     const wf_type *const type = known ? known : &object->type;
     if (WFI_UNLIKELY(!type->apply || (!op && type->op_size != 0)))
         return WF_INVALID;
-    const wf_status status = known ? wfi_shortcut_apply(object, known, op, result, mode)
+    const wf_status status = known ? wfi_shortcut_apply(object, known, op, true, result, mode)
                                    : wfi_shortcut_generic(object, op, result, mode);
     return WFI_LIKELY(status != WF_BUSY) ? status : wfi_update_slowly(object, op, result, mode);
 }

@@ -61,6 +61,8 @@ const plot plots[] = {
      .cues = {THROUGH(0, 2), TO(1, "wfi_head_replace", NULL), THROUGH(0, 3)}},
     {"head-comes-back", 2, KIND(FLAT), "", {"n", "(a)aa"},
      .cues = {THROUGH(1, 2), TO(0, "wfi_head_replace", NULL)}},
+    {"shortcut-locks-the-current-copy", 2, KIND(FLAT), SHORTCUT_READY, {"a", "aa", "("},
+     {TO(0, "wfi_copy_lock", "cas"), THROUGH(1, 1), TO(1, "wfi_head_replace", "cas")}, &uncounted},
     {"current-anew", 2, KIND(LUCKY), JUST_HELPED, {"a", "nnn"}, .cues = {TO(0, "wfi_copy_lock", "cas")}},
     {"waiters-in-a-crowd", 1, {DEEP, .copy_ns = 200000}, SPARE_HELD, {"a", "a"}, .tuning = &brief},
     {"waiter-behind-copier", 2, KIND(DEEP), SPARE_HELD, {"a", "aa"}, {TO(0, NULL, "copy")}, &brief},

@@ -9,6 +9,9 @@
 
 const tuning hasty = {SMALL, NO_UPKEEP, .slot_probes = 1, .reserved_agenda = 32};
 
+const tuning uncounted = {NO_UPKEEP, .copy_stride = 24, .first_agenda = 1, .slot_probes = 1,
+                          .reserved_agenda = 32};
+
 const tuning cramped = {SMALL, NO_UPKEEP, .slot_probes = 1, .reserved_agenda = 1};
 
 const tuning brief = {SMALL,

@@ -30,11 +30,12 @@ typedef struct tuning {
     uint64_t first_count;
 } tuning;
 
-extern const tuning hasty;   /* asks for help after one failure, never waits, and does no upkeep */
-extern const tuning brief;   /* goes once or twice round every loop */
-extern const tuning tidy;    /* hasty, with all the upkeep after each commit */
-extern const tuning cramped; /* hasty, and a reserve provides for the shortest agenda */
-extern const tuning shipped; /* the library's own values */
+extern const tuning hasty;     /* asks for help after one failure, never waits, does no upkeep */
+extern const tuning brief;     /* goes once or twice round every loop */
+extern const tuning tidy;      /* hasty, with all the upkeep after each commit */
+extern const tuning cramped;   /* hasty, and a reserve provides for the shortest agenda */
+extern const tuning uncounted; /* hasty, and the head's count stands still */
+extern const tuning shipped;   /* the library's own values */
 
 /* In force for this run. */
 extern tuning tuned;

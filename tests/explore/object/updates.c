@@ -50,7 +50,12 @@ bool stage_guard(void *state, wf_request *request)
     return tale_guard(state, request);
 }
 
-/* A result is never aligned, and an operation only one time in three. */
+static bool is_typed(tale_op op)
+{
+    return op.id % 2 != 0;
+}
+
+/* A result is never aligned, and an operation only one time in three, or for a typed call. */
 static void add_request(batch *made, char letter)
 {
     const part *kind = parts;
@@ -66,7 +71,8 @@ static void add_request(batch *made, char letter)
         made->first_flawed++;
     made->ops[i] = (tale_op){(uint16_t)stage.ops++, (uint16_t)stage.known_length,
                              (uint8_t)kind->flaw, (uint8_t)result_size, 0};
-    unsigned char *const op = made->op_bytes[i] + made->ops[i].id % 3;
+    unsigned char *const op =
+        made->op_bytes[i] + (is_typed(made->ops[i]) ? 0 : made->ops[i].id % 3);
     tale_write_op(op, op_size, made->ops[i]);
     memset(made->result_bytes[i], UNTOUCHED, sizeof made->result_bytes[i]);
     made->requests[i] = (wf_request){
@@ -110,9 +116,9 @@ static wf_status call_library(batch *made, wf_mode mode)
         return explored_guarded(stage.object, first, mode, self());
     if (self()->submits)
         return explored_submit(stage.object, first, made->count, mode);
-    const bool is_typed = made->ops->id % 2 != 0;
-    first->status =
-        (is_typed ? explored_typed : explored_apply)(stage.object, first->op, first->result, mode);
+
+    first->status = (is_typed(*made->ops) ? explored_typed : explored_apply)(
+        stage.object, first->op, first->result, mode);
     first->result_size = first->status == WF_OK ? first->result_room : 0;
     return first->status;
 }
