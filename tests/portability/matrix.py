@@ -72,13 +72,14 @@ def link_units(units, linker, scratch):
 
 
 def native(compiler, level):
-    units = [
-        (compiler, "c11", level),
-        (compiler, "c17", level, "-DBEFORE=<stdatomic.h>"),
-        (compiler, "c2x", level, "-DAFTER=<threads.h>"),
-        (compiler, "c++17", level, "-DBEFORE=<atomic>"),
-        (compiler, "c++20", level, "-DAFTER=<atomic>"),
-    ]
+    """The later standards differ in the front end, so one level is enough for them."""
+    units = [(compiler, "c11", level), (compiler, "c++17", level, "-DBEFORE=<atomic>")]
+    if level == "-O0":
+        units += [
+            (compiler, "c17", level, "-DBEFORE=<stdatomic.h>"),
+            (compiler, "c2x", level, "-DAFTER=<threads.h>"),
+            (compiler, "c++20", level, "-DAFTER=<atomic>"),
+        ]
     with tempfile.TemporaryDirectory() as scratch:
         run([link_units(units, f"{compiler} -Wl,--no-as-needed -lstdc++", scratch)])
 

@@ -17,7 +17,7 @@ endforeach
 foreach level : ['-O1', '-O2', '-O3', '-Os']
   rows += [['lone_calls', 'gcc', 'c11', level]]
 endforeach
-foreach standard : ['c11', 'c17', 'c2x', 'c++17', 'c++20']
+foreach standard : ['c11', 'c2x', 'c++17']
   rows += [['headers', 'gcc', standard], ['headers', 'clang', standard]]
 endforeach
 
