@@ -74,6 +74,14 @@ static inline uint64_t wfi_head_committed(uint64_t head, uint32_t name, uint64_t
                          wfi_head_current(head), flags);
 }
 
+/* What a commit on the spare adds to a head, if its flags stay. */
+static inline uint64_t wfi_head_step(uint64_t current, uint64_t spare)
+{
+    const uint64_t names = (spare - current) << WFI_CURRENT_SHIFT;
+    return ((uint64_t)WFI_COUNT_STEP << WFI_COUNT_SHIFT) + names +
+           ((current - spare) << WFI_SPARE_SHIFT);
+}
+
 static inline uint64_t wfi_head_decided(uint64_t head, uint32_t name)
 {
     return wfi_head_make(wfi_head_count(head), wfi_head_current(head), name,

@@ -51,8 +51,7 @@ static inline WFI_INLINE bool wfi_shortcut_aim(wfi_shortcut *run, wfi_copy *curr
         return false;
     run->current = current;
     run->spare = spare;
-    run->next = run->head + (wfi_head_make(WFI_COUNT_STEP, spare_name, current_name, 0) -
-                             wfi_head_make(0, current_name, spare_name, 0));
+    run->next = run->head + wfi_head_step(current_name, spare_name);
     return true;
 }
 
@@ -163,8 +162,7 @@ static inline WFI_INLINE bool wfi_shortcut_commit(wf_object *object, const wf_ty
 
 /* WF_BUSY: nothing was done, and the call should go the general way. */
 static inline WFI_INLINE wf_status wfi_shortcut_apply(wf_object *object, const wf_type *type,
-                                                      const void *op, bool is_aligned, void *result,
-                                                      wf_mode mode)
+                                                      const void *op, void *result, wf_mode mode)
 {
     wfi_shortcut run;
     if (WFI_UNLIKELY(!wfi_shortcut_begin(object, type, &run)))
@@ -172,7 +170,7 @@ static inline WFI_INLINE wf_status wfi_shortcut_apply(wf_object *object, const w
     WFI_ALIGNAS(16) unsigned char aligned_op[WFI_LOCAL_BYTES];
     WFI_ALIGNAS(16) unsigned char output[WFI_LOCAL_BYTES];
     /* Only if need be, since a copy would wait for the stores that made the operation. */
-    if (!is_aligned && (!op || (uintptr_t)op % WFI_MAX_ALIGN != 0)) {
+    if (!op || (uintptr_t)op % WFI_MAX_ALIGN != 0) {
         WFI_ASSUME((op != NULL) | (type->op_size == 0));
         if (op)
             wfi_move_bytes(aligned_op, op, type->op_size);
@@ -198,7 +196,7 @@ static inline WFI_INLINE wf_status wfi_shortcut_sized(wf_object *object, size_t 
     const wf_type type = {0,    0,    op_size, object->type.result_size, object->type.apply, NULL,
                           NULL, NULL, 0};
     WFI_HIDE(op); /* as in wfi_move_bytes */
-    return wfi_shortcut_apply(object, &type, op, false, result, mode);
+    return wfi_shortcut_apply(object, &type, op, result, mode);
 }
 
 /* Operations of one or two words get code of their own, which saves a fifth of the instructions. */
@@ -209,7 +207,7 @@ static inline wf_status wfi_shortcut_generic(wf_object *object, const void *op, 
         return wfi_shortcut_sized(object, WFI_WORD, op, result, mode);
     if (!object->type.replay && object->type.op_size == 2 * WFI_WORD)
         return wfi_shortcut_sized(object, 2 * WFI_WORD, op, result, mode);
-    return wfi_shortcut_apply(object, &object->type, op, false, result, mode);
+    return wfi_shortcut_apply(object, &object->type, op, result, mode);
 }
 
 #endif

@@ -93,7 +93,6 @@ static inline WFI_COLD wf_status wfi_contend(wf_object *object, wfi_call *call)
  * patient caller who has missed much has lost its latency already, so it mends the standbys. */
 static inline wf_status wfi_call_through(wf_object *object, wfi_call *call)
 {
-
     const bool has_standbys = object->standbys != 0;
     const uint64_t began_at = has_standbys ? wfi_position_now(object) : 0;
     if (has_standbys)
@@ -122,8 +121,7 @@ static WFI_OUT_OF_LINE wf_status wfi_update_slowly(wf_object *object, const void
     return wfi_call_through(object, &call);
 }
 
-/* `known` equals the object's type, and `op` is then aligned as its `apply` needs. NULL means to
- * read the type from the object. */
+/* `known` equals the object's type; NULL means to read that from there. */
 static inline WFI_INLINE wf_status wfi_update(wf_object *object, const wf_type *known,
                                               const void *op, void *result, wf_mode mode)
 {
@@ -132,7 +130,7 @@ static inline WFI_INLINE wf_status wfi_update(wf_object *object, const wf_type *
     const wf_type *const type = known ? known : &object->type;
     if (WFI_UNLIKELY(!type->apply || (!op && type->op_size != 0)))
         return WF_INVALID;
-    const wf_status status = known ? wfi_shortcut_apply(object, known, op, true, result, mode)
+    const wf_status status = known ? wfi_shortcut_apply(object, known, op, result, mode)
                                    : wfi_shortcut_generic(object, op, result, mode);
     return WFI_LIKELY(status != WF_BUSY) ? status : wfi_update_slowly(object, op, result, mode);
 }
@@ -181,7 +179,6 @@ static inline wf_status wfi_submit(wf_object *object, wf_request *requests, size
     wf_status status = WF_INVALID;
     if (WFI_LIKELY(object && count <= WF_BATCH_LIMIT &&
                    (mode == WF_PATIENT || mode == WF_NOW || mode == WF_TRY)))
-
         status = count == 1   ? wfi_shortcut_submit(object, requests, count, true, mode, &done)
                  : count != 0 ? wfi_shortcut_submit(object, requests, count, false, mode, &done)
                               : WF_OK;
