@@ -79,7 +79,7 @@ TEST(only_a_patient_caller_who_keeps_meeting_a_busy_writer_waits_for_a_turn)
     assert_at_most(meet(WF_PATIENT, WF_NOW, FLAT_OUT), PART);
     assert_at_most(meet(WF_NOW, WF_NOW, FLAT_OUT), PART);
     assert_at_least(meet(WF_PATIENT, WF_NOW, FLAT_OUT), 2 * PART);
-assert_at_most(meet(WF_PATIENT, WF_NOW, FLAT_OUT), PART);
+    assert_at_most(meet(WF_PATIENT, WF_NOW, FLAT_OUT), PART);
     for (size_t i = 0; i < 400; i++)
         add(WF_PATIENT);
     assert_at_most(meet(WF_PATIENT, WF_NOW, FLAT_OUT), PART);
