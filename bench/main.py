@@ -15,7 +15,7 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from report import machine, page, plots, revision, tables, targets, text
+from report import bounds, machine, page, plots, revision, tables, targets, text
 from report.results import CONTENDERS, WORKLOADS, Results
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -39,7 +39,7 @@ BLOCKS: dict[str, Callable[[Results], str]] = {
     "processes": partial(tables.speeds, section="processes", base="robust"),
     "deaths": tables.deaths, "footprint": tables.footprint, "memory": tables.memory,
     "spawn": tables.spawn, "views": tables.views, "burst": tables.burst, "growth": tables.growth,
-    "targets": targets.targets,
+    "targets": targets.targets, "bounds": bounds.bounds,
 }
 
 
