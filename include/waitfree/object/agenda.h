@@ -89,8 +89,8 @@ static inline bool wfi_agenda_adopt(wfi_agenda *agenda, const wfi_draft *draft)
 }
 
 /* `own_words` is what a direct call needs in the record. False if there is no room. */
-static inline WFI_INLINE bool wfi_agenda_fill(wfi_agenda *agenda, const wfi_draft *draft,
-                                              const wfi_call *call, size_t own_words)
+static inline bool wfi_agenda_fill(wfi_agenda *agenda, const wfi_draft *draft, const wfi_call *call,
+                                   size_t own_words)
 {
     wfi_record *const record = wfi_copy_record(draft->copy);
     agenda->words = record ? wfi_record_words(record) : NULL;
@@ -115,16 +115,16 @@ static inline WFI_INLINE bool wfi_agenda_fill(wfi_agenda *agenda, const wfi_draf
 }
 
 /* Whether the draft's own call goes into `lone`, so that it needs no record. */
-static inline WFI_INLINE bool wfi_goes_alone(const wfi_draft *draft, const wfi_call *call,
-                                             const wfi_agenda *agenda)
+static inline bool wfi_goes_alone(const wfi_draft *draft, const wfi_call *call,
+                                  const wfi_agenda *agenda)
 {
     return agenda->calls == 0 && !call->seat && wfi_call_is_ordinary(call) &&
            wfi_may_be_lone(&draft->object->type);
 }
 
 /* Fills the agenda, in a record that has room for all of the commit. */
-static inline WFI_INLINE wf_status wfi_agenda_draw_up(wfi_agenda *agenda, wfi_draft *draft,
-                                                      const wfi_call *call, bool is_direct)
+static inline wf_status wfi_agenda_draw_up(wfi_agenda *agenda, wfi_draft *draft,
+                                           const wfi_call *call, bool is_direct)
 {
     const size_t own_words = is_direct ? call->sizes.answer_words + call->sizes.entry_words : 0;
     /* Bounded: the room doubles each time, and the calls under one head are at most the callers. */

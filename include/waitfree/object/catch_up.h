@@ -37,8 +37,8 @@ static inline bool wfi_foresaw(const wfi_draft *draft, wfi_entry entry,
 }
 
 /* Takes in the entry that history has at the draft's position. */
-static inline WFI_INLINE void wfi_absorb(wfi_draft *draft, wfi_entry entry, unsigned char *scratch,
-                                         size_t words)
+static inline void wfi_absorb(wfi_draft *draft, wfi_entry entry, unsigned char *scratch,
+                              size_t words)
 {
     if (WFI_LIKELY(draft->ahead == 0)) {
         draft->spoilt = !wfi_entry_replay(draft->object, draft->copy->state, entry, scratch);
@@ -121,7 +121,7 @@ typedef struct wfi_last_commit {
 } wfi_last_commit;
 
 /* Also answers the calls that it served. False if the head has changed. */
-static inline WFI_INLINE bool wfi_read_last_commit(wfi_draft *draft, wfi_last_commit *last)
+static inline bool wfi_read_last_commit(wfi_draft *draft, wfi_last_commit *last)
 {
     wf_object *const object = draft->object;
     const wfi_copy *const current = wfi_current(object, draft->base);
@@ -146,7 +146,7 @@ static inline WFI_INLINE bool wfi_read_last_commit(wfi_draft *draft, wfi_last_co
 }
 
 /* Entries that the state has already go only to the journal. It stops if the head changes. */
-static inline WFI_INLINE void wfi_replay_last_commit(wfi_draft *draft, const wfi_last_commit *last)
+static inline void wfi_replay_last_commit(wfi_draft *draft, const wfi_last_commit *last)
 {
     const wf_object *const object = draft->object;
     const wf_type *const type = &object->type;
@@ -218,7 +218,7 @@ static inline wf_status wfi_rebuild(wfi_draft *draft, bool to_commit)
     return status;
 }
 
-static inline WFI_INLINE bool wfi_draft_is_at(const wfi_draft *draft, uint64_t position)
+static inline bool wfi_draft_is_at(const wfi_draft *draft, uint64_t position)
 {
     return !draft->spoilt && draft->position == position && draft->ahead == 0;
 }
@@ -244,8 +244,7 @@ static inline void wfi_keep_journals(wf_object *object, const wfi_last_commit *l
 
 /* Gives the draft a base, and that base's state. WF_BUSY: the head changed, `seat` was answered, or
  * it would take a whole copy and `may_copy` is false. */
-static inline WFI_INLINE wf_status wfi_catch_up(wfi_draft *draft, const wfi_seat *seat,
-                                                bool may_copy)
+static inline wf_status wfi_catch_up(wfi_draft *draft, const wfi_seat *seat, bool may_copy)
 {
     wf_object *const object = draft->object;
     draft->base = wfi_head(object);

@@ -27,8 +27,8 @@ typedef struct wfi_minutes {
     size_t done;
 } wfi_minutes;
 
-static inline WFI_INLINE bool wfi_run(wfi_draft *draft, wfi_entry entry, unsigned char *scratch,
-                                      size_t *result_size)
+static inline bool wfi_run(wfi_draft *draft, wfi_entry entry, unsigned char *scratch,
+                           size_t *result_size)
 {
     const wf_object *const object = draft->object;
     if (wfi_entry_has_result(&object->type, entry))
@@ -45,8 +45,8 @@ static inline WFI_INLINE bool wfi_run(wfi_draft *draft, wfi_entry entry, unsigne
 }
 
 /* Applies the entry in `scratch`, if there was memory for that, and records it. */
-static inline WFI_INLINE bool wfi_perform(wfi_draft *draft, wfi_minutes *minutes, wfi_entry entry,
-                                          unsigned char *scratch)
+static inline bool wfi_perform(wfi_draft *draft, wfi_minutes *minutes, wfi_entry entry,
+                               unsigned char *scratch)
 {
     wfi_word *const to = minutes->entries + draft->ahead;
     size_t size = 0;
@@ -61,13 +61,13 @@ static inline WFI_INLINE bool wfi_perform(wfi_draft *draft, wfi_minutes *minutes
     return true;
 }
 
-static inline WFI_INLINE void wfi_minutes_close(const wfi_minutes *minutes)
+static inline void wfi_minutes_close(const wfi_minutes *minutes)
 {
     wfi_put(minutes->answer, wfi_answer_first_word(minutes->answer_words, minutes->done));
 }
 
-static inline WFI_INLINE void wfi_serve_own(wfi_draft *draft, wfi_call *call, wfi_word *answer,
-                                            wfi_word *entries)
+static inline void wfi_serve_own(wfi_draft *draft, wfi_call *call, wfi_word *answer,
+                                 wfi_word *entries)
 {
     wfi_minutes minutes = {entries, answer, 1, 0};
     const wf_request *const end = call->requests + call->sizes.count;
@@ -112,8 +112,8 @@ static inline bool wfi_serve_seat(wfi_draft *draft, wfi_item item, wfi_word *ans
 }
 
 /* Applies the draft's own call if it is direct, and then the agenda. */
-static inline WFI_INLINE bool wfi_serve(wfi_draft *draft, wfi_call *call, const wfi_agenda *agenda,
-                                        bool is_direct)
+static inline bool wfi_serve(wfi_draft *draft, wfi_call *call, const wfi_agenda *agenda,
+                             bool is_direct)
 {
     const size_t entries_at = agenda->end + (is_direct ? call->sizes.answer_words : 0);
     wfi_word *const entries = agenda->words + entries_at;
@@ -132,8 +132,7 @@ static inline WFI_INLINE bool wfi_serve(wfi_draft *draft, wfi_call *call, const 
     return is_sound;
 }
 
-static inline WFI_INLINE bool wfi_publish(wfi_draft *draft, const wfi_agenda *agenda,
-                                          uint64_t flags)
+static inline bool wfi_publish(wfi_draft *draft, const wfi_agenda *agenda, uint64_t flags)
 {
     wf_object *const object = draft->object;
     const uint64_t next = wfi_head_committed(draft->base, draft->copy->name, flags);

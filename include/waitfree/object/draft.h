@@ -24,8 +24,8 @@ typedef struct wfi_draft {
 } wfi_draft;
 
 /* The caller has taken `copy`. */
-static inline WFI_INLINE void wfi_draft_begin(wfi_draft *draft, wf_object *object, wfi_copy *copy,
-                                              wf_mode mode)
+static inline void wfi_draft_begin(wfi_draft *draft, wf_object *object, wfi_copy *copy,
+                                   wf_mode mode)
 {
     const uint64_t position = wfi_get(copy->position);
     draft->object = object;
@@ -43,7 +43,7 @@ static inline WFI_INLINE void wfi_draft_begin(wfi_draft *draft, wf_object *objec
     draft->pen = wfi_pen_take(NULL);
 }
 
-static inline WFI_INLINE void wfi_draft_let_go(wfi_draft *draft)
+static inline void wfi_draft_let_go(wfi_draft *draft)
 {
     if (WFI_LIKELY(!draft->hold.copy))
         return;
@@ -53,7 +53,7 @@ static inline WFI_INLINE void wfi_draft_let_go(wfi_draft *draft)
 }
 
 /* Gives the copy back, as the current one or to the pool. */
-static inline WFI_INLINE void wfi_draft_end(wfi_draft *draft)
+static inline void wfi_draft_end(wfi_draft *draft)
 {
     wfi_copy *const copy = draft->copy;
     wfi_draft_let_go(draft);
@@ -67,13 +67,13 @@ static inline WFI_INLINE void wfi_draft_end(wfi_draft *draft)
     wfi_copy_return(draft->object, copy, WFI_FREE);
 }
 
-static inline WFI_INLINE bool wfi_draft_is_fresh(const wfi_draft *draft)
+static inline bool wfi_draft_is_fresh(const wfi_draft *draft)
 {
     return wfi_head(draft->object) == draft->base;
 }
 
 /* Where to run `entry`; NULL if there is no memory for it. */
-static inline WFI_INLINE unsigned char *wfi_draft_scratch(wfi_draft *draft, wfi_entry entry)
+static inline unsigned char *wfi_draft_scratch(wfi_draft *draft, wfi_entry entry)
 {
     const size_t size = wfi_entry_scratch(entry);
     if (WFI_LIKELY(size <= WFI_LOCAL_BYTES))
@@ -93,8 +93,8 @@ static inline void wfi_draft_open_journal(wfi_draft *draft)
     draft->pen = wfi_pen_take(journal);
 }
 
-static inline WFI_INLINE void wfi_draft_journal(wfi_draft *draft, uint64_t position,
-                                                wfi_entry entry, const unsigned char *scratch)
+static inline void wfi_draft_journal(wfi_draft *draft, uint64_t position, wfi_entry entry,
+                                     const unsigned char *scratch)
 {
     if (draft->pen.journal)
         wfi_pen_write(draft->object, &draft->pen, position, entry, scratch);

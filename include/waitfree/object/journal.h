@@ -37,7 +37,7 @@ static inline void wfi_journal_init(wfi_journal *journal, size_t words)
     wfi_init_lazily(wfi_journal_ring(journal), words);
 }
 
-static inline WFI_INLINE bool wfi_is_journaled(const wf_object *object, uint64_t position)
+static inline bool wfi_is_journaled(const wf_object *object, uint64_t position)
 {
     return position < wfi_hint(&object->core->journal_until);
 }
@@ -49,15 +49,15 @@ static inline wfi_pen wfi_pen_take(wfi_journal *journal)
 }
 
 /* `size` is the ring's, and `at` a position. */
-static inline WFI_INLINE void wfi_ring_put(wfi_word *ring, size_t size, size_t at,
-                                           const unsigned char *from, size_t count)
+static inline void wfi_ring_put(wfi_word *ring, size_t size, size_t at, const unsigned char *from,
+                                size_t count)
 {
     for (size_t i = 0; i != count; i++)
         wfi_put_words(&ring[(at + i) & (size - 1)], from + i * WFI_WORD, 1);
 }
 
-static inline WFI_INLINE void wfi_ring_get(const wfi_word *ring, size_t size, size_t at,
-                                           unsigned char *to, size_t count)
+static inline void wfi_ring_get(const wfi_word *ring, size_t size, size_t at, unsigned char *to,
+                                size_t count)
 {
     for (size_t i = 0; i != count; i++)
         wfi_get_words(to + i * WFI_WORD, &ring[(at + i) & (size - 1)], 1);
@@ -96,8 +96,8 @@ static inline void wfi_pen_confirm(const wfi_pen *pen)
 
 /* In these two, `position` is below an `end` that was read before. They return false if the words
  * were overwritten. */
-static inline WFI_INLINE bool wfi_journal_header(const wf_object *object, wfi_journal *journal,
-                                                 uint64_t position, wfi_entry *entry)
+static inline bool wfi_journal_header(const wf_object *object, wfi_journal *journal,
+                                      uint64_t position, wfi_entry *entry)
 {
     const size_t mask = object->journal_words - 1;
     const uint64_t first = wfi_get(&wfi_journal_ring(journal)[(size_t)position & mask]);
@@ -106,9 +106,8 @@ static inline WFI_INLINE bool wfi_journal_header(const wf_object *object, wfi_jo
     return wfi_get(&journal->floor) <= position;
 }
 
-static inline WFI_INLINE bool wfi_journal_body(const wf_object *object, wfi_journal *journal,
-                                               uint64_t position, wfi_entry entry,
-                                               unsigned char *scratch)
+static inline bool wfi_journal_body(const wf_object *object, wfi_journal *journal,
+                                    uint64_t position, wfi_entry entry, unsigned char *scratch)
 {
     const wfi_word *const ring = wfi_journal_ring(journal);
     const size_t op_at = (size_t)position + WFI_ENTRY_HEADER;
