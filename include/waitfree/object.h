@@ -19,7 +19,7 @@
 WFI_C_BEGIN
 
 #include "object/lifetime.h"
-#include "object/update.h"
+#include "object/submit.h"
 #include "options.h"
 #include "request.h"
 #include "type.h"

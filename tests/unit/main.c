@@ -18,9 +18,8 @@ static const struct group {
     {"states", test_states},     {"real_time", test_real_time},
     {"views", test_views},       {"publication", test_publication},
     {"typed", test_typed},       {"requests", test_requests},
-    {"journals", test_journals}, {"timing", test_timing},
-    {"sleeping", test_sleeping}, {"deaths", test_deaths},
-    {"turns", test_turns},
+    {"journals", test_journals}, {"sleeping", test_sleeping},
+    {"deaths", test_deaths},
 #ifndef _WIN32
     {"signals", test_signals},   {"children", test_children},
 #endif

@@ -1,7 +1,7 @@
 unit_groups = [
   'arena', 'basics', 'calls', 'consensus', 'cost', 'deaths', 'failures', 'journals', 'logs',
-  'memory', 'progress', 'publication', 'real_time', 'requests', 'sleeping', 'states', 'timing',
-  'turns', 'typed', 'universal', 'views',
+  'memory', 'progress', 'publication', 'real_time', 'requests', 'sleeping', 'states', 'typed',
+  'universal', 'views',
 ]
 if host_machine.system() != 'windows'
   unit_groups += ['children', 'signals']
@@ -16,6 +16,12 @@ unit_tests = executable('unit', unit_sources, dependencies: [support_dep, cmocka
 
 foreach group : unit_groups
   test(group, unit_tests, args: group, suite: 'unit', timeout: 1800)
+endforeach
+
+# Programs of their own, since each of their mutations would otherwise rebuild all the groups.
+foreach name : ['timing', 'turns']
+  test(name, executable(name, name + '.c', dependencies: [support_dep, cmocka_dep]),
+    suite: 'unit', timeout: 1800)
 endforeach
 
 check_mistyped = find_program('check-mistyped')

@@ -168,10 +168,10 @@ TEST(wf_apply_outwaits_one_call_but_leaves_a_busy_writer_alone)
 {
     uint64_t pauses = 0;
     for (uint64_t nth = 1; nth <= 15 * (uint64_t)WFI_SPIN / 4; nth++) {
-        assert_false(announces(nth, nth % 2, &pauses));
-        assert_at_most(pauses, 2 * nth + WFI_SPIN / 4);
+        assert_false(announces(nth, nth % WFI_LOST_RACES, &pauses));
+        assert_at_most(pauses, nth + nth / 4 + 2);
     }
-    assert_true(announces(1, 2, &pauses));
+    assert_true(announces(1, WFI_LOST_RACES, &pauses));
     assert_at_least(pauses, (WFI_QUIET_ROUNDS + WFI_QUIET_ROUNDS / 2) * WFI_SPIN);
 }
 

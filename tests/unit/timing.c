@@ -5,10 +5,11 @@
 
 static uint64_t clock_ns;
 static uint64_t yields;
+static uint64_t readings;
 static void pass_time(uint64_t ns);
 
 #define WFI_VIRTUAL_PLATFORM
-#define wfi_clock_ns() clock_ns
+#define wfi_clock_ns() (readings++, clock_ns)
 #define wfi_pause() pass_time(20)
 #define wfi_nap(ns) (yields += (ns) == 0, pass_time(ns))
 #define wfi_sleep_on(word, value, ns, is_shared) ((void)(value), pass_time(ns))
@@ -200,6 +201,19 @@ TEST(unused_copies_go_within_seconds_but_never_the_reserve_or_the_standbys)
     }
 }
 
+TEST(a_busy_writer_frees_them_too_but_seldom_reads_the_clock)
+{
+    create(16384, FLAT, NULL);
+    view_many_versions(200);
+    readings = 0;
+    add(1, 100000, 1000);
+    assert_at_least(wf_object_stats(object).copies, 200);
+    assert_in_range(readings, 1, 100000 / 100);
+    add(1, 400000, 10000);
+    assert_int_equal(wf_object_stats(object).copies, 4);
+    wf_object_destroy(object);
+}
+
 TEST(stalls_that_recur_do_not_make_a_cycle_of_freeing_and_making_copies)
 {
     for (uint64_t period_ms = 500; period_ms <= 32000; period_ms *= 4) {
@@ -237,7 +251,7 @@ TEST(a_sleeper_keeps_its_timeout_and_looks_only_a_few_times_a_second)
     wf_object_destroy(object);
 }
 
-int test_timing(void)
+int main(void)
 {
     const struct CMUnitTest timing[] = {
         cmocka_unit_test(
@@ -249,6 +263,7 @@ int test_timing(void)
         cmocka_unit_test(short_waits_for_views_add_up_to_a_copy_unless_they_are_far_apart),
         cmocka_unit_test(they_also_add_up_when_each_ends_in_a_warm_copy),
         cmocka_unit_test(unused_copies_go_within_seconds_but_never_the_reserve_or_the_standbys),
+        cmocka_unit_test(a_busy_writer_frees_them_too_but_seldom_reads_the_clock),
         cmocka_unit_test(stalls_that_recur_do_not_make_a_cycle_of_freeing_and_making_copies),
         cmocka_unit_test(a_sleeper_keeps_its_timeout_and_looks_only_a_few_times_a_second),
     };

@@ -1,12 +1,13 @@
-/* Callers who update without pause take turns. All is on one thread: the other writer runs inside
- * the pauses of the first. */
+/* Callers who keep meeting take turns, if that is quicker. All is on one thread: the other writer
+ * runs inside the pauses of the first, and the clock counts pauses. */
 #include <stdbool.h>
 #include <stdint.h>
 
+static uint64_t now;
 static void let_the_other_run(void);
 
 #define WFI_VIRTUAL_PLATFORM
-#define wfi_clock_ns() UINT64_C(0)
+#define wfi_clock_ns() (now * 20)
 #define wfi_pause() let_the_other_run()
 #define wfi_nap(ns) ((void)(ns))
 #define wfi_sleep_on(word, value, ns, is_shared) ((void)(value))
@@ -17,9 +18,9 @@ static void let_the_other_run(void);
 
 #include "unit.h"
 
-/* In pauses. A writer who makes one commit in a round is busy, and one who makes four is flat out.
- */
-enum { BUSY = WFI_SPIN, FLAT_OUT = WFI_SPIN / 4, PART = WFI_TURN_ROUNDS * WFI_SPIN };
+/* In pauses: a writer's time for each commit, and the first part of a turn. */
+enum { BUSY = WFI_SPIN / 2, FLAT_OUT = WFI_SPIN / 4, SLOW = 4 * WFI_SPIN };
+enum { PART = WFI_TURN_ROUNDS * WFI_SPIN };
 
 static wf_object *object;
 static wf_view obstacle;
@@ -38,26 +39,33 @@ static void add(wf_mode mode)
     assert_ok((mode == WF_PATIENT ? wf_apply : wf_apply_now)(object, &one, NULL));
 }
 
-/* The first two pauses have a commit each, or the first writer would just try again. */
 static void let_the_other_run(void)
 {
+    now++;
     wf_view_close(&obstacle);
     if (other.is_in_a_call) {
         other.pauses++;
-    } else if (other.period != 0 && (++other.awaited <= 2 || other.awaited % other.period == 0)) {
+    } else if (other.period != 0 && ++other.awaited % other.period == 0) {
         other.is_in_a_call = true;
         add(other.mode);
         other.is_in_a_call = false;
     }
 }
 
-static void create(size_t state_size)
+static void create(void)
 {
-    wf_type type = counter_type;
-    type.state_size = state_size;
-    const uint64_t zeros[8] = {0};
-    assert_ok(wf_object_create(&object, &type, zeros, NULL));
+    const uint64_t zero = 0;
+    assert_ok(wf_object_create(&object, &counter_type, &zero, NULL));
     other.period = 0;
+}
+
+/* History goes on for `commits`, each of which takes `together` pauses. */
+static void go_on(uint64_t commits, uint64_t together)
+{
+    for (uint64_t i = 0; i < commits; i++) {
+        now += together;
+        add(WF_NOW);
+    }
 }
 
 /* Returns the pauses in a call that finds a view on the spare, and then that other writer. */
@@ -73,27 +81,74 @@ static uint64_t meet(wf_mode mode, wf_mode others_mode, uint64_t period)
     return other.awaited;
 }
 
-TEST(only_a_patient_caller_who_keeps_meeting_a_busy_writer_waits_for_a_turn)
+/* Of so many laps, how many end in a wait for a writer who takes `alone` for each commit. */
+static size_t turns_in(size_t laps, uint64_t together, uint64_t alone)
 {
-    create(64);
-    assert_at_most(meet(WF_PATIENT, WF_NOW, FLAT_OUT), PART);
-    assert_at_most(meet(WF_NOW, WF_NOW, FLAT_OUT), PART);
-    assert_at_least(meet(WF_PATIENT, WF_NOW, FLAT_OUT), 2 * PART);
-    assert_at_most(meet(WF_PATIENT, WF_NOW, FLAT_OUT), PART);
-    for (size_t i = 0; i < 400; i++)
-        add(WF_PATIENT);
-    assert_at_most(meet(WF_PATIENT, WF_NOW, FLAT_OUT), PART);
+    size_t turns = 0;
+    for (size_t i = 0; i < laps; i++) {
+        go_on(WFI_LAP, together);
+        turns += meet(WF_PATIENT, WF_PATIENT, alone) >= PART;
+    }
+    return turns;
+}
+
+/* The next meeting of a patient caller is the first at which it stands aside. */
+static void create_and_keep_meeting(void)
+{
+    create();
+    assert_int_equal(turns_in(1, SLOW, BUSY), 0);
+    go_on(WFI_LAP, SLOW);
+}
+
+TEST(callers_take_turns_while_one_alone_is_quicker_than_both)
+{
+    create();
+    assert_at_least(turns_in(100, 4 * BUSY, BUSY), 90);
+    (void)turns_in(10, BUSY, BUSY);
+    assert_at_most(turns_in(100, BUSY, BUSY), 2);
+    assert_at_least(turns_in(100, 4 * BUSY, BUSY), 90);
     wf_object_destroy(object);
 }
 
-TEST(a_turn_is_short_unless_the_writer_is_flat_out)
+TEST(a_turn_that_did_not_pay_is_tried_again_but_seldom)
 {
-    const uint64_t periods[] = {BUSY / 2, FLAT_OUT};
-    const uint64_t turns[] = {WFI_SHORT_TURN, WFI_LONG_TURN};
+    create();
+    (void)turns_in(50, BUSY, 2 * BUSY);
+    assert_in_range(turns_in(1000, BUSY, 2 * BUSY), 1, 20);
+    assert_at_least(turns_in(1000, BUSY, FLAT_OUT), 500);
+    wf_object_destroy(object);
+}
+
+TEST(one_interruption_neither_begins_turns_nor_ends_them)
+{
+    create();
+    (void)turns_in(50, BUSY, 2 * BUSY);
+    assert_at_most(turns_in(1, 1000 * BUSY, 2 * BUSY) + turns_in(20, BUSY, 2 * BUSY), 3);
+    (void)turns_in(50, SLOW, BUSY);
+    assert_int_equal(turns_in(1, SLOW, 100 * PART), 1);
+    assert_int_equal(turns_in(10, SLOW, BUSY), 10);
+    wf_object_destroy(object);
+}
+
+TEST(neither_a_real_time_caller_nor_one_who_seldom_meets_another_waits_for_a_turn)
+{
+    create_and_keep_meeting();
+    assert_at_most(meet(WF_NOW, WF_NOW, FLAT_OUT), PART - 1);
+    assert_at_least(meet(WF_PATIENT, WF_NOW, FLAT_OUT), 2 * PART);
+    for (size_t i = 0; i < 10; i++) {
+        go_on(WFI_SELDOM * WFI_LAP, SLOW);
+        assert_at_most(meet(WF_PATIENT, WF_NOW, FLAT_OUT), PART - 1);
+    }
+    wf_object_destroy(object);
+}
+
+TEST(a_turn_is_short_unless_the_writer_is_flat_out_and_ends_when_it_stops)
+{
+    const uint64_t periods[] = {BUSY, FLAT_OUT, 100 * PART};
+    const uint64_t commits[] = {WFI_SHORT_TURN, WFI_LONG_TURN, 0};
     for (size_t i = 0; i < LENGTH(periods); i++) {
-        create(64);
-        (void)meet(WF_PATIENT, WF_NOW, periods[i]);
-        const uint64_t turn = periods[i] * turns[i];
+        create_and_keep_meeting();
+        const uint64_t turn = periods[i] * commits[i];
         assert_in_range(meet(WF_PATIENT, WF_PATIENT, periods[i]), turn, turn + 4 * PART);
         wf_object_destroy(object);
     }
@@ -101,18 +156,16 @@ TEST(a_turn_is_short_unless_the_writer_is_flat_out)
 
 TEST(a_patient_writer_gives_way_but_does_not_wait_long_for_one_who_makes_no_use_of_it)
 {
-    create(64);
-    (void)meet(WF_PATIENT, WF_NOW, BUSY / 2);
-    (void)meet(WF_PATIENT, WF_PATIENT, BUSY / 2);
+    create_and_keep_meeting();
+    (void)meet(WF_PATIENT, WF_PATIENT, BUSY);
     assert_in_range(other.pauses, PART, 2 * PART);
     wf_object_destroy(object);
 }
 
 TEST(a_real_time_writer_is_never_made_to_give_way)
 {
-    create(64);
-    (void)meet(WF_PATIENT, WF_NOW, BUSY / 2);
-    assert_at_least(meet(WF_PATIENT, WF_NOW, BUSY / 2), 2 * PART);
+    create_and_keep_meeting();
+    assert_at_least(meet(WF_PATIENT, WF_NOW, BUSY), 2 * PART);
     assert_at_most(other.pauses, PART - 1);
     other.is_in_a_call = true;
     other.pauses = 0;
@@ -123,11 +176,15 @@ TEST(a_real_time_writer_is_never_made_to_give_way)
     wf_object_destroy(object);
 }
 
-int test_turns(void)
+int main(void)
 {
     const struct CMUnitTest turns[] = {
-        cmocka_unit_test(only_a_patient_caller_who_keeps_meeting_a_busy_writer_waits_for_a_turn),
-        cmocka_unit_test(a_turn_is_short_unless_the_writer_is_flat_out),
+        cmocka_unit_test(callers_take_turns_while_one_alone_is_quicker_than_both),
+        cmocka_unit_test(a_turn_that_did_not_pay_is_tried_again_but_seldom),
+        cmocka_unit_test(one_interruption_neither_begins_turns_nor_ends_them),
+        cmocka_unit_test(
+            neither_a_real_time_caller_nor_one_who_seldom_meets_another_waits_for_a_turn),
+        cmocka_unit_test(a_turn_is_short_unless_the_writer_is_flat_out_and_ends_when_it_stops),
         cmocka_unit_test(
             a_patient_writer_gives_way_but_does_not_wait_long_for_one_who_makes_no_use_of_it),
         cmocka_unit_test(a_real_time_writer_is_never_made_to_give_way),

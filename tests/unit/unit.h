@@ -58,8 +58,6 @@ int test_publication(void);
 int test_typed(void);
 int test_requests(void);
 int test_journals(void);
-int test_timing(void);
-int test_turns(void);
 int test_sleeping(void);
 int test_deaths(void);
 

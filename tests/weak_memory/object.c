@@ -57,7 +57,8 @@ static const model_scenario scenarios[] = {
     /* Functions take their shortcut, and read records that the next committer is rewriting. */
     {SCENARIO("functions", 3, 4000, .prelude = "ffff", .scripts = {"ffff", "ffff", "()f()"},
               .has_requests = true),
-     .reaches = {AT(wfi_batch_catch_up), AT(wfi_batch_run), AT(wfi_serve_seat)}},
+     .reaches = {AT(wfi_requests_catch_up), AT(wfi_shortcut_request), AT(wfi_batch_run),
+                 AT(wfi_serve_seat)}},
     /* With no view about, records are replaced and freed as soon as their readers seem gone. */
     {SCENARIO("outgrow", 3, 8000, .scripts = {"ffbb", "nfn", "nfn"}, .has_requests = true),
      .reaches = {AT(wfi_others_are_idle), AT(wfi_carry_answer)}},

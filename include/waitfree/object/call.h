@@ -16,14 +16,13 @@ typedef struct wfi_call {
     uint64_t decision; /* the head with which it decided an agenda that it did not commit, or 0 */
     bool is_over;      /* it has its outcome from its own draft */
     bool must_mend;    /* it has spoilt a copy, or taken one back from the dead */
-    bool met_a_writer; /* for turns.h */
     size_t done;       /* how many requests took effect */
     void *catcher;     /* set if the request's function is the object's guard */
 } wfi_call;
 
 static inline WFI_INLINE wfi_call wfi_call_of(wf_request *requests, wfi_sizes sizes, wf_mode mode)
 {
-    const wfi_call call = {requests, sizes, mode, NULL, 0, 0, false, false, false, 0, NULL};
+    const wfi_call call = {requests, sizes, mode, NULL, 0, 0, false, false, 0, NULL};
     return call;
 }
 

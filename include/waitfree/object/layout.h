@@ -123,6 +123,15 @@ typedef struct wfi_chunk {
     wfi_copy *copies;
 } wfi_chunk;
 
+/* Hints for turns.h. */
+typedef struct wfi_paces {
+    WFI_ALIGNAS(8) wfi_word lap_at;
+    wfi_word lap_ns;
+    wfi_half_word last_lap;
+    wfi_half_word together;
+    wfi_half_word alone;
+} wfi_paces;
+
 typedef struct wf_object wf_object;
 
 /* For an object in a file, where nothing is ever allocated or freed. */
@@ -162,6 +171,7 @@ struct wf_object {
     wfi_half_word copy_count;
     wfi_half_word seat_count;
     wfi_half_word has_grown; /* since upkeep last freed a copy */
+    wfi_half_word is_hurried;
 
     /* How long a `copy` callback took, at which position, and how that grew with each word. */
     WFI_ALIGNAS(8) wfi_word copy_ns;
@@ -174,8 +184,9 @@ struct wf_object {
     wfi_word period_began_at;
     wfi_word unused_below;
     wfi_word freed_ns;
+    wfi_word looked_ns;
 
-    wfi_word meetings[4]; /* see turns.h */
+    wfi_paces paces;
 };
 
 static inline WFI_INLINE uint64_t wfi_head(const wf_object *object)

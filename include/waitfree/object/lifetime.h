@@ -80,9 +80,13 @@ static inline void wfi_handle_init(wf_object *object, const wf_type *type,
     wfi_init(&object->period_began_at, 0);
     wfi_init(&object->unused_below, 0);
     wfi_init(&object->freed_ns, 0);
-    for (size_t i = 0; i != sizeof object->meetings / sizeof *object->meetings; i++)
-        wfi_init(&object->meetings[i], 0);
-
+    wfi_init(&object->looked_ns, 0);
+    wfi_init(&object->is_hurried, 0);
+    wfi_init(&object->paces.lap_at, 0);
+    wfi_init(&object->paces.lap_ns, 0);
+    wfi_init(&object->paces.last_lap, 0);
+    wfi_init(&object->paces.together, 0);
+    wfi_init(&object->paces.alone, 0);
     wfi_init(&object->recent[0], &object->pair[0]);
     wfi_init(&object->recent[1], &object->pair[1]);
 }

@@ -8,9 +8,12 @@
 #define WFI_SPIN 16U
 #endif
 
-/* Rounds of trying the spare again before announcing. */
+/* Rounds of trying the spare again before announcing, and the commits by others that end them. */
 #ifndef WFI_RETRY_ROUNDS
 #define WFI_RETRY_ROUNDS 4U
+#endif
+#ifndef WFI_LOST_RACES
+#define WFI_LOST_RACES 4U
 #endif
 
 /* Rounds for which a writer who keeps committing is left alone, before announcing and, by half,
@@ -19,7 +22,7 @@
 #define WFI_QUIET_ROUNDS 4U
 #endif
 
-/* For callers who all update without pause: the rounds in the first part of a turn, and the commits
+/* For callers who take turns: the rounds in the first part of a turn, and the commits
  * after which a short and a long turn end. */
 #ifndef WFI_TURN_ROUNDS
 #define WFI_TURN_ROUNDS 12U
@@ -29,6 +32,11 @@
 #endif
 #ifndef WFI_LONG_TURN
 #define WFI_LONG_TURN 1280U
+#endif
+
+/* The commits in a lap, over which callers who keep meeting time their pace. */
+#ifndef WFI_LAP
+#define WFI_LAP 32U
 #endif
 
 /* Rounds after announcing within which a writer who is running would have answered. */

@@ -2,42 +2,7 @@
 #ifndef WFI_OBJECT_UPDATE_H
 #define WFI_OBJECT_UPDATE_H
 
-#include "help.h"
-#include "shortcut_requests.h"
-
-/* Returns whether it is now our turn. */
-static inline bool wfi_leave_writer_alone(wf_object *object, wfi_call *call)
-{
-    const bool has_just_met = wfi_has_just_met(object);
-    const uint64_t before = wfi_head(object);
-    wfi_spin(WFI_QUIET_ROUNDS * WFI_SPIN);
-    const uint64_t after = wfi_head(object);
-    call->met_a_writer = wfi_is_busy(object, before, after, WFI_QUIET_ROUNDS);
-    if (!call->met_a_writer || !has_just_met)
-        return false;
-    /* A writer who is not patient never gives way, and must not cost us a turn at every call. */
-    call->met_a_writer = wfi_stand_aside(object, after);
-    return call->met_a_writer;
-}
-
-/* One writer or reader in the way will soon be gone, so we keep trying, with doubling pauses: the
- * time that it needs varies fivefold with the distance between cores. Commits that follow each
- * other closely come from a writer who has the cache lines, and each try would take them away. */
-static inline wf_status wfi_back_off(wf_object *object, wfi_call *call)
-{
-    const uint64_t first = wfi_head(object);
-    for (uint32_t round = 0; round != WFI_RETRY_ROUNDS && wfi_call_is_pending(call); round++) {
-        wfi_spin((WFI_SPIN << round) / 4);
-        if (wfi_commits_between(first, wfi_head(object)) >= 2) {
-            if (call->mode == WF_PATIENT && wfi_leave_writer_alone(object, call))
-                return wfi_use_spare(object, call);
-            break;
-        }
-        if (wfi_use_spare(object, call) == WF_NO_MEMORY)
-            return WF_NO_MEMORY;
-    }
-    return WF_BUSY;
-}
+#include "back_off.h"
 
 /* The first commit may have to be someone else's decided agenda, or the one after a veto. */
 static inline wf_status wfi_try(wf_object *object, wfi_call *call)
@@ -72,7 +37,7 @@ static inline bool wfi_is_at_cap(wf_object *object)
 }
 
 /* For a call whose first attempt has failed. Returns what to report if it gets no outcome. */
-static inline WFI_COLD wf_status wfi_contend(wf_object *object, wfi_call *call)
+static WFI_OUT_OF_LINE wf_status wfi_contend(wf_object *object, wfi_call *call)
 {
     if (call->mode == WF_TRY)
         return wfi_try(object, call);
@@ -101,8 +66,6 @@ static inline wf_status wfi_call_through(wf_object *object, wfi_call *call)
     if (WFI_UNLIKELY(refusal != WF_NO_MEMORY && !call->is_over))
         refusal = wfi_contend(object, call);
     const bool has_outcome = call->seat ? wfi_call_rise(object, call) : call->is_over;
-    if (WFI_UNLIKELY(call->met_a_writer))
-        wfi_note_meeting(object);
     if (has_standbys && call->mode == WF_PATIENT &&
         (call->must_mend ||
          wfi_position_now(object) > began_at + call->sizes.entry_words + 4 * WFI_BRIEF_WORDS))
@@ -133,62 +96,6 @@ static inline WFI_INLINE wf_status wfi_update(wf_object *object, const wf_type *
     const wf_status status = known ? wfi_shortcut_apply(object, known, op, result, mode)
                                    : wfi_shortcut_generic(object, op, result, mode);
     return WFI_LIKELY(status != WF_BUSY) ? status : wfi_update_slowly(object, op, result, mode);
-}
-
-/* Adds up a batch. False if anything in it is bad, or it is past a limit. */
-static inline bool wfi_measure(const wf_object *object, const wf_request *requests, size_t count,
-                               wfi_sizes *total)
-{
-    const wf_type *const type = &object->type;
-    wfi_sizes sizes = wfi_sizes_of_nothing();
-    size_t left = object->sharing ? object->sharing->call_limit : 2 * WFI_SIZE_LIMIT;
-    if (type->request_limit != 0)
-        left = type->request_limit;
-    for (size_t i = 0; i != count; i++) {
-        const wfi_entry entry = wfi_entry_of(object, &requests[i]);
-        const bool can_run = requests[i].function ? entry.function != 0 && type->request_limit != 0
-                                                  : type->apply != NULL;
-        if (WFI_UNLIKELY(!can_run || (!requests[i].op && entry.op_size != 0) ||
-                         wfi_max(entry.op_size, entry.room) > WFI_SIZE_LIMIT ||
-                         entry.op_size + entry.room > left))
-            return false;
-        left -= entry.op_size + entry.room;
-        wfi_sizes_add(&sizes, type, entry);
-    }
-    *total = sizes;
-    return true;
-}
-
-static WFI_OUT_OF_LINE wf_status wfi_submit_slowly(wf_object *object, wf_request *requests,
-                                                   size_t count, wf_mode mode, size_t *done)
-{
-    wfi_call call = wfi_call_of(requests, wfi_sizes_of_nothing(), mode);
-    if (!wfi_measure(object, requests, count, &call.sizes))
-        return WF_INVALID;
-    const wf_status status = wfi_call_through(object, &call);
-    *done = call.done;
-    return status;
-}
-
-static inline wf_status wfi_submit(wf_object *object, wf_request *requests, size_t count,
-                                   wf_mode mode)
-{
-    if (WFI_UNLIKELY(!requests && count != 0))
-        return WF_INVALID;
-    size_t done = 0;
-    wf_status status = WF_INVALID;
-    if (WFI_LIKELY(object && count <= WF_BATCH_LIMIT &&
-                   (mode == WF_PATIENT || mode == WF_NOW || mode == WF_TRY)))
-        status = count == 1   ? wfi_shortcut_submit(object, requests, count, true, mode, &done)
-                 : count != 0 ? wfi_shortcut_submit(object, requests, count, false, mode, &done)
-                              : WF_OK;
-    if (WFI_UNLIKELY(status == WF_BUSY))
-        status = wfi_submit_slowly(object, requests, count, mode, &done);
-    for (size_t i = done; i != count; i++) {
-        requests[i].status = status;
-        requests[i].result_size = 0;
-    }
-    return status;
 }
 
 #endif

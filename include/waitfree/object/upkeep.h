@@ -14,6 +14,11 @@
 #define WFI_MOST_FREED 8U
 #define WFI_FREEING_NS 2000000U
 
+/* Reading the clock takes as long as several updates. So where turns of upkeep come more often than
+ * WFI_LOOKS times in a copy's lingering, only one in WFI_HURRIED_PERIOD looks for unused copies. */
+#define WFI_LOOKS 4096U
+#define WFI_HURRIED_PERIOD 16U
+
 /* Takes an idle copy, but the spare only if it is spoilt. It gives way to callers who wait for
  * help: going from copy to copy, it could be in the way of a search at each. */
 static inline bool wfi_upkeep_take(wfi_draft *draft, wf_object *object, wfi_copy *copy,
@@ -115,6 +120,10 @@ static inline void wfi_adapt_linger(wf_object *object, uint64_t now_ns)
 static inline void wfi_free_unused(wf_object *object, uint32_t kept)
 {
     const uint64_t now_ns = wfi_clock_ns();
+    const uint64_t since_ns = now_ns - wfi_hint(&object->looked_ns);
+    wfi_set_hint(&object->looked_ns, now_ns);
+    wfi_store(&object->is_hurried, since_ns < wfi_hint(&object->linger_ns) / WFI_LOOKS,
+              WFI_RELAXED);
     wfi_adapt_linger(object, now_ns);
     if (now_ns - wfi_hint(&object->period_began_ns) >= wfi_hint(&object->linger_ns)) {
         wfi_set_hint(&object->period_began_ns, now_ns);
@@ -168,10 +177,20 @@ static WFI_OUT_OF_LINE void wfi_upkeep(wf_object *object, uint64_t head, wf_mode
     if (object->standbys != 0)
         wfi_warm_standbys(object, mode);
     const uint32_t kept = (uint32_t)wfi_max(object->reserved_copies, WFI_KEPT_COPIES);
-    if (mode == WF_PATIENT && wfi_load(&object->copy_count, WFI_RELAXED) > kept)
+    if (mode == WF_PATIENT && wfi_load(&object->copy_count, WFI_RELAXED) > kept &&
+        (turn % WFI_HURRIED_PERIOD == 0 || !wfi_load(&object->is_hurried, WFI_RELAXED)))
         wfi_free_unused(object, kept);
     if (mode == WF_PATIENT)
         wfi_give_way(object, head);
+}
+
+/* Mostly there is nothing to do, and entering wfi_upkeep would cost more than finding that out. */
+static WFI_OUT_OF_LINE void wfi_consider_upkeep(wf_object *object, uint64_t head, wf_mode mode)
+{
+    if (wfi_head_count(head) % (WFI_UPKEEP_PERIOD * WFI_RARE_PERIOD) == 0 ||
+        object->standbys != 0 || wfi_load(&object->copy_count, WFI_RELAXED) > WFI_KEPT_COPIES ||
+        wfi_load(&object->core->turn_is_wanted, WFI_RELAXED))
+        wfi_upkeep(object, head, mode);
 }
 
 /* For a committer who has given its copy back. `head` is the one that it made. */
@@ -179,7 +198,7 @@ static inline WFI_INLINE void wfi_after_commit(wf_object *object, uint64_t head,
 {
     wfi_wake_sleepers(object);
     if (WFI_UNLIKELY(wfi_head_count(head) % WFI_UPKEEP_PERIOD == 0))
-        wfi_upkeep(object, head, mode);
+        wfi_consider_upkeep(object, head, mode);
 }
 
 #endif

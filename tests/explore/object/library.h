@@ -6,6 +6,8 @@
 
 #define WFI_SPIN 2U
 #define WFI_RETRY_ROUNDS (tuned.retry_rounds)
+#define WFI_LOST_RACES 2U
+#define WFI_LAP 1U
 #define WFI_QUIET_ROUNDS (tuned.quiet_rounds)
 #define WFI_TURN_ROUNDS (2 * tuned.quiet_rounds)
 #define WFI_SHORT_TURN 4U
