@@ -292,6 +292,28 @@ TEST(a_batch_of_the_types_own_operations_takes_effect_at_one_instant)
     }
 }
 
+/* Its operation and its result would each fit on the stack, but not both. */
+TEST(a_middling_request_leaves_room_for_wf_try_apply_to_replay_it)
+{
+    const wf_type type = {sizeof(tape), .result_size = sizeof(uint64_t), .apply = count_up,
+                          .request_limit = 4096};
+    const unsigned char op[200] = {0};
+    wf_request small = {reverse, op, 8, .result_room = 8};
+    wf_request wide = {reverse, op, sizeof op, .result_room = 0};
+    wf_request middling = {reverse, op, sizeof op, .result_room = 100};
+    wf_object *object = NULL;
+    assert_ok(wf_object_create(&object, &type, &(tape){0}, NULL));
+    for (size_t i = 0; i < 4; i++)
+        assert_ok(wf_submit(object, &wide, 1, WF_PATIENT));
+    for (size_t i = 0; i < 20; i++) {
+        assert_ok(wf_submit(object, &small, 1, WF_PATIENT));
+        assert_ok(wf_submit(object, &middling, 1, WF_PATIENT));
+        assert_ok(wf_try_apply(object, NULL, NULL));
+    }
+    assert_at_most(wf_object_stats(object).takeovers, 1);
+    wf_object_destroy(object);
+}
+
 int test_requests(void)
 {
     const struct CMUnitTest requests[] = {
@@ -300,6 +322,7 @@ int test_requests(void)
         cmocka_unit_test(a_bad_batch_is_refused_before_anything_is_done),
         cmocka_unit_test(a_type_may_have_functions_alone),
         cmocka_unit_test(a_batch_of_the_types_own_operations_takes_effect_at_one_instant),
+        cmocka_unit_test(a_middling_request_leaves_room_for_wf_try_apply_to_replay_it),
     };
     return cmocka_run_group_tests(requests, NULL, NULL);
 }

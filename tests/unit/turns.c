@@ -142,6 +142,21 @@ TEST(neither_a_real_time_caller_nor_one_who_seldom_meets_another_waits_for_a_tur
     wf_object_destroy(object);
 }
 
+TEST(turns_end_if_no_one_uses_them_or_the_writer_never_gives_way)
+{
+    const uint64_t periods[] = {100 * PART, BUSY};
+    for (size_t i = 0; i < LENGTH(periods); i++) {
+        create();
+        size_t turns = 0;
+        for (size_t lap = 0; lap < 500; lap++) {
+            go_on(WFI_LAP, 10 * PART);
+            turns += meet(WF_PATIENT, WF_NOW, periods[i]) >= PART;
+        }
+        assert_in_range(turns, 1, 20);
+        wf_object_destroy(object);
+    }
+}
+
 TEST(a_turn_is_short_unless_the_writer_is_flat_out_and_ends_when_it_stops)
 {
     const uint64_t periods[] = {BUSY, FLAT_OUT, 100 * PART};
@@ -184,6 +199,7 @@ int main(void)
         cmocka_unit_test(one_interruption_neither_begins_turns_nor_ends_them),
         cmocka_unit_test(
             neither_a_real_time_caller_nor_one_who_seldom_meets_another_waits_for_a_turn),
+        cmocka_unit_test(turns_end_if_no_one_uses_them_or_the_writer_never_gives_way),
         cmocka_unit_test(a_turn_is_short_unless_the_writer_is_flat_out_and_ends_when_it_stops),
         cmocka_unit_test(
             a_patient_writer_gives_way_but_does_not_wait_long_for_one_who_makes_no_use_of_it),

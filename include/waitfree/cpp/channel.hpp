@@ -218,8 +218,11 @@ class channel
 #endif
         scratch answer(allocator);
         request.result = answer.get(request.result_room);
-        const wf_status status =
-            request.result ? wf_submit(object, &request, 1, mode) : WF_NO_MEMORY;
+        if (!request.result)
+            return failed<result>(WF_NO_MEMORY);
+        /* For static analyzers, which cannot see that every answer has a first byte. */
+        *static_cast<unsigned char *>(request.result) = WFI_RETURNED;
+        const wf_status status = wf_submit(object, &request, 1, mode);
         return status == WF_OK ? read_answer<result>(request, value_room) : failed<result>(status);
     }
 

@@ -15,14 +15,11 @@ typedef struct wfi_desk {
     wf_request given;
 } wfi_desk;
 
-static inline WFI_INLINE bool wfi_entry_is_small(wfi_entry entry)
-{
-    return (entry.op_size | entry.room) < WFI_LOCAL_BYTES;
-}
-
+/* As a draft would judge, since one may have to replay the entry without allocating. */
 static inline WFI_INLINE bool wfi_entry_can_run(const wfi_copy *spare, wfi_entry entry)
 {
-    return WFI_LIKELY(wfi_entry_is_small(entry)) || wfi_entry_scratch(entry) <= spare->scratch_size;
+    return WFI_LIKELY((entry.op_size | entry.room) < WFI_LOCAL_BYTES / 2) ||
+           wfi_entry_scratch(entry) <= wfi_max(spare->scratch_size, WFI_LOCAL_BYTES);
 }
 
 typedef struct wfi_buffers {
@@ -35,7 +32,7 @@ static inline WFI_INLINE wfi_buffers wfi_buffers_for(const wfi_copy *spare, wfi_
                                                      wfi_entry entry)
 {
     wfi_buffers buffers = {desk->op, desk->result};
-    if (WFI_UNLIKELY(!wfi_entry_is_small(entry))) {
+    if (WFI_UNLIKELY((entry.op_size | entry.room) >= WFI_LOCAL_BYTES)) {
         buffers.op = spare->scratch;
         buffers.result = spare->scratch + wfi_entry_result_offset(entry);
     }

@@ -106,28 +106,31 @@ static inline bool wfi_sit_out_turn(const wf_object *object, uint64_t head)
     return true;
 }
 
-/* A busy writer looks at the flag in its next upkeep. */
-static inline void wfi_ask_for_turn(wf_object *object)
+/* A busy writer looks at the flag in its next upkeep. Returns whether it gave way. */
+static inline bool wfi_ask_for_turn(wf_object *object)
 {
     wfi_store(&object->core->turn_is_wanted, 1, WFI_RELAXED);
     for (uint32_t pauses = 0; pauses != 2 * WFI_UPKEEP_PERIOD * WFI_SPIN; pauses++) {
         wfi_pause();
         if (!wfi_load(&object->core->turn_is_wanted, WFI_RELAXED))
-            return;
+            return true;
     }
     wfi_store(&object->core->turn_is_wanted, 0, WFI_RELAXED);
+    return false;
 }
 
-/* A turn that was interrupted counts as only somewhat worse than none. */
+/* A turn fails if the writer stops, or never gives way. That counts against turns, but only
+ * somewhat, since the writer may have been interrupted. */
 static WFI_OUT_OF_LINE void wfi_stand_aside(wf_object *object, uint64_t head)
 {
     wfi_paces *const paces = &object->paces;
     const wfi_lap turn = wfi_lap_begin(object, head);
-    if (wfi_sit_out_turn(object, head) && wfi_turns_pay(paces))
-        wfi_ask_for_turn(object);
+    const bool has_failed =
+        !wfi_sit_out_turn(object, head) || (wfi_turns_pay(paces) && !wfi_ask_for_turn(object));
     const wfi_lap next = wfi_lap_begin(object, wfi_head(object));
     const uint64_t together = wfi_load(&paces->together, WFI_RELAXED);
-    wfi_average(&paces->alone, wfi_min(wfi_lap_pace(turn, next), together + together / 4));
+    const uint64_t pace = has_failed ? UINT32_MAX : wfi_lap_pace(turn, next);
+    wfi_average(&paces->alone, wfi_min(pace, together + together / 4));
     wfi_lap_keep(paces, next);
 }
 

@@ -118,6 +118,18 @@ static void refuse_in_the_shortcut(void)
     destroy_at(object, 6);
 }
 
+/* With scratch on both copies, only the check on sizes stands in the way of a sum that wraps. */
+static void refuse_a_sum_that_wraps(void)
+{
+    wf_object *const object = counter(512);
+    wf_request large = {count_and_tell, .result_room = 512};
+    wf_request wrapping = {count_and_tell, zeros, 8, .result_room = SIZE_MAX};
+    for (size_t i = 0; i != 3; i++)
+        SIM_REQUIRE(explored_submit(object, &large, 1, WF_PATIENT) == WF_OK);
+    SIM_REQUIRE(explored_submit(object, &wrapping, 1, WF_PATIENT) == WF_INVALID);
+    destroy_at(object, 3);
+}
+
 static void refuse_functions_without_a_limit(void)
 {
     wf_object *const object = counter(0);
@@ -167,6 +179,7 @@ bool search_edges(void)
                     {"edges/journals", choose_journals, 0},
                     {"edges/refusals", refuse, 0},
                     {"edges/shortcut-refusals", refuse_in_the_shortcut, 0},
+                    {"edges/wrapping-sum", refuse_a_sum_that_wraps, 0},
                     {"edges/no-limit", refuse_functions_without_a_limit, 0},
                     {"edges/megabytes", ask_for_megabytes, 0}};
     bool ok = true;

@@ -7,6 +7,10 @@
 /* It has announced its operation, taken a copy, and is about to take over. */
 #define ANNOUNCED(thread) TO(thread, "wfi_announce", "add"), TO(thread, "wfi_slot_occupy", "cas")
 
+/* Thread 0 has found thread 1 on the spare, which is free again when it looks next. */
+#define BACKING_OFF \
+    {TO(1, NULL, "apply"), TO(0, "wfi_copy_owner", NULL), TO(0, "wfi_head", NULL), THROUGH(1, 1)}
+
 /* Preludes. A view that is left open on the spare sends the next update to a seat. */
 #define SHORTCUT_READY "a"
 #define FUNCTIONS_READY "a{fff}a{fff}"
@@ -38,6 +42,8 @@ const plot plots[] = {
     {"waiting-updaters", 2, KIND(LUCKY), SHORTCUT_READY, .programs = {"aa", "a"}, .tuning = &brief},
     {"result-over-op", 2, KIND(LUCKY), SHORTCUT_READY, .programs = {"AT", "NA"}},
     {"failing-operations", 2, KIND(DEEP), SHORTCUT_READY, .programs = {"da", "Da"}},
+    {"update-retried", 2, KIND(LUCKY), SHORTCUT_READY, {"N", "an"}, BACKING_OFF, &brief},
+    {"retry-fails", 1, KIND(DEEP), SHORTCUT_READY, {"d", "an"}, BACKING_OFF, &brief},
     {"tries", 2, RESERVE(FLAT, 3), "", .programs = {"T", "t", "n"}},
 
     /* Views. */
@@ -163,9 +169,9 @@ const plot plots[] = {
     {"functions", 2, FUNCTIONS(LUCKY), SHORTCUT_READY, .programs = {"a{f}t{s}", "n{e}a"}},
     {"batches-are-atomic", 2, FUNCTIONS(FLAT), "", .programs = {"a{of}", "n{oo}", "()"}},
     {"batch-ends-at-failure", 2, FUNCTIONS(DEEP), SPARE_HELD, .programs = {"a{fdo}", "n{d}"}},
-    {"retry-needs-record", 2, FUNCTIONS(FLAT), SHORTCUT_READY, {"n{f}", "a"},
-     {TO(1, NULL, "apply"), TO(0, "wfi_copy_owner", NULL), TO(0, "wfi_head", NULL), THROUGH(1, 1)},
-     &brief},
+    {"retry-needs-record", 2, FUNCTIONS(FLAT), SHORTCUT_READY, {"n{f}", "a"}, BACKING_OFF, &brief},
+    {"request-retried", 2, FUNCTIONS(FLAT), SHORTCUT_READY, {"n{o}", "aa"}, BACKING_OFF, &brief},
+    {"batch-retried", 1, FUNCTIONS(DEEP), FUNCTIONS_READY, {"n{fsd}", "a{f}n{f}"}, BACKING_OFF, &brief},
     {"watcher-needs-record", 2, FUNCTIONS(FLAT), SHORTCUT_READY, {"n{f}", "a"},
      {TO(1, NULL, "apply"), TO(0, "wfi_announce", NULL), THROUGH(1, 1)}, &brief},
     {"waiter-needs-record", 2, FUNCTIONS(FLAT), SHORTCUT_READY, {"a{f}", "a"},
@@ -185,6 +191,11 @@ const plot plots[] = {
      .cues = {ANNOUNCED(0), TO(1, "wfi_head_replace", "cas"), TO(2, "wfi_announce", "add")}},
     {"functions-in-a-row", 2, FUNCTIONS(DEEP), FUNCTIONS_READY, .programs = {"a{fs}n{f}", "t{ef}a{d}"}},
     {"functions-fail-in-a-row", 2, FUNCTIONS(DEEP), FUNCTIONS_READY, .programs = {"a{fdf}", "n{fp}n{f}"}},
+    {"lone-function-spoils", 1, FUNCTIONS(DEEP), FUNCTIONS_READY, .programs = {"a{p}a{f}a{f}"}},
+    {"function-after-undelivered-commit", 1, FUNCTIONS(FLAT), FUNCTIONS_READY,
+     {"n{f}", "(n{f})n{f}", "n{f}n{f}"},
+     .cues = {THROUGH(1, 2), TO(0, "wfi_announce", NULL), TO(0, "wfi_pool_pass", NULL),
+              TO(1, "wfi_visit", "add")}},
     {"functions-and-view", 2, FUNCTIONS(FLAT), FUNCTIONS_READY, .programs = {"a{f}a{ff}a{e}", "()"}},
     {"functions-after-apply", 1, FUNCTIONS(LUCKY), FUNCTIONS_READY, .programs = {"a{fo}a{f}", "n{l}n{f}n{l}"}},
     {"functions-outgrow-the-spare", 1, FUNCTIONS(FLAT), "a{f}a{f}", .programs = {"a{ffff}a{f}", "n{l}"}},
