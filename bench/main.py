@@ -49,6 +49,9 @@ def parse_arguments() -> argparse.Namespace:
         parser.add_argument(f"-{letter}", f"--{name}", metavar="LIST", help=meaning)
     parser.add_argument("-d", "--duration", metavar="MS", help="of each trial")
     parser.add_argument("-r", "--repeats", metavar="N", help="trials of each measurement")
+    parser.add_argument("--apart", metavar="NS",
+                        help="before each contended trial of throughput or latency, wait up to "
+                             "30 s for the host to put the cores so far apart")
     parser.add_argument("--build", type=Path, default=ROOT / "build-bench", metavar="FOLDER",
                         help="for the program and its results (default: build-bench)")
     parser.add_argument("--include", type=Path, default=ROOT / "include", metavar="FOLDER",
@@ -77,7 +80,7 @@ def is_filtered(arguments: argparse.Namespace) -> bool:
 
 
 def passed_on(arguments: argparse.Namespace) -> list[str]:
-    return [f"--{name}={value}" for name in (*FILTERS, "duration", "repeats")
+    return [f"--{name}={value}" for name in (*FILTERS, "duration", "repeats", "apart")
             if (value := getattr(arguments, name)) is not None]
 
 

@@ -91,6 +91,7 @@ static void add_workload(agenda *to, const options *chosen, const section *part,
         .load = load,
         .duration_ns = (chosen->duration_ms != 0 ? chosen->duration_ms : usual_ms) * MS,
         .grace_ns = (chosen->smoke ? 60000 : 1000) * MS,
+        .apart_ns = chosen->apart_ns,
         .smoke = chosen->smoke,
     };
     for (uint32_t i = 0; i < thinks.count * threads.count * sizes.count; i++) {

@@ -103,6 +103,7 @@ static void print_help(void)
          "  -k, --think LIST      nanoseconds of work between operations\n"
          "  -d, --duration MS     of each trial\n"
          "  -r, --repeats N       trials of each measurement\n"
+         "      --apart NS        time contention only with the cores at least so far apart\n"
          "      --csv FILE        write every trial's figures\n"
          "      --smoke           check results briefly; the figures mean nothing\n\n"
          "sections:");
@@ -120,17 +121,12 @@ static void print_help(void)
 options options_parse(int argc, char **argv)
 {
     static const struct option known[] = {
-        {"section", required_argument, NULL, 's'},
-        {"contender", required_argument, NULL, 'c'},
-        {"workload", required_argument, NULL, 'w'},
-        {"threads", required_argument, NULL, 't'},
-        {"think", required_argument, NULL, 'k'},
-        {"duration", required_argument, NULL, 'd'},
-        {"repeats", required_argument, NULL, 'r'},
-        {"csv", required_argument, NULL, 'C'},
-        {"smoke", no_argument, NULL, 'S'},
-        {"help", no_argument, NULL, 'h'},
-        {NULL, 0, NULL, 0},
+        {"section", required_argument, NULL, 's'},  {"contender", required_argument, NULL, 'c'},
+        {"workload", required_argument, NULL, 'w'}, {"threads", required_argument, NULL, 't'},
+        {"think", required_argument, NULL, 'k'},    {"duration", required_argument, NULL, 'd'},
+        {"repeats", required_argument, NULL, 'r'},  {"apart", required_argument, NULL, 'A'},
+        {"csv", required_argument, NULL, 'C'},      {"smoke", no_argument, NULL, 'S'},
+        {"help", no_argument, NULL, 'h'},           {NULL, 0, NULL, 0},
     };
     options chosen = {0};
     for (int letter; (letter = getopt_long(argc, argv, "s:c:w:t:k:d:r:h", known, NULL)) != -1;) {
@@ -155,6 +151,9 @@ options options_parse(int argc, char **argv)
             break;
         case 'r':
             chosen.repeats = number(optarg, "", 1, MAX_REPEATS);
+            break;
+        case 'A':
+            chosen.apart_ns = number(optarg, "", 1, 100000);
             break;
         case 'C':
             chosen.csv = optarg;

@@ -12,7 +12,7 @@
 typedef struct options {
     const char *sections, *contenders, *workloads, *threads, *think_ns;
     const char *csv;
-    uint64_t duration_ms, repeats;
+    uint64_t duration_ms, repeats, apart_ns;
     bool smoke;
 } options;
 

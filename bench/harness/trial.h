@@ -15,6 +15,7 @@ typedef struct trial {
     uint64_t size; /* of the state or the history, where a section varies it */
     uint64_t duration_ns;
     uint64_t grace_ns;
+    uint64_t apart_ns; /* the least distance between cores to wait for */
     uint32_t repeat;
     bool smoke;
 } trial;

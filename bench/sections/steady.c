@@ -8,9 +8,21 @@ typedef struct placed_output {
     double before_ns, after_ns;
 } placed_output;
 
-static placed_output run_placed(subject *it, const shift *work)
+/* A host moves virtual cores every few seconds. If it does not, the trial runs where they are. */
+static double await_distance(uint64_t least_ns)
 {
-    placed_output run = {.before_ns = work->threads > 1 ? core_distance_ns() : 0};
+    const uint64_t deadline_ns = now_ns() + 30000 * MS;
+    double distance_ns = core_distance_ns();
+    while (distance_ns != 0 && distance_ns < (double)least_ns && now_ns() < deadline_ns) {
+        sleep_ns(5 * MS);
+        distance_ns = core_distance_ns();
+    }
+    return distance_ns;
+}
+
+static placed_output run_placed(const trial *plan, subject *it, const shift *work)
+{
+    placed_output run = {.before_ns = work->threads > 1 ? await_distance(plan->apart_ns) : 0};
     run.made = crew_run(it, work);
     run.after_ns = work->threads > 1 ? core_distance_ns() : 0;
     return run;
@@ -29,7 +41,7 @@ static void measure_throughput(const trial *plan, sample *into)
     const size_t before = peak_resident_bytes();
     subject it = subject_create(plan->who, plan->load, 0);
     const shift work = shift_of(plan);
-    const placed_output run = run_placed(&it, &work);
+    const placed_output run = run_placed(plan, &it, &work);
     record(into, "mops", run.made.mops);
     record(into, "share", run.made.slowest_share);
     if (plan->load->kind == MAP)
@@ -44,7 +56,7 @@ static void measure_latency(const trial *plan, sample *into)
     subject it = subject_create(plan->who, plan->load, 0);
     shift work = shift_of(plan);
     work.latencies = &latencies;
-    const placed_output run = run_placed(&it, &work);
+    const placed_output run = run_placed(plan, &it, &work);
     record(into, "p999_ns", (double)histogram_quantile(&latencies, 0.999));
     record(into, "p50_ns", (double)histogram_quantile(&latencies, 0.5));
     record(into, "p99_ns", (double)histogram_quantile(&latencies, 0.99));
