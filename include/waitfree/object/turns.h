@@ -9,11 +9,10 @@
 
 #include "patience.h"
 
-/* A turn has at most this many parts, after each of which the writer must still be busy. */
+/* A turn has at most this many parts, in each of which the writer must commit. */
 #define WFI_TURN_PARTS 10U
 
-/* The commits in a part that show a writer to be busy, and in a round that earn it a long turn. */
-#define WFI_FEWEST_COMMITS 2U
+/* The commits in a round that earn a writer a long turn. */
 #define WFI_FLAT_OUT 3U
 
 /* A lap ends at a meeting. If it is so many times too long, callers meet too seldom for turns. */
@@ -98,7 +97,7 @@ static inline bool wfi_sit_out_turn(const wf_object *object, uint64_t head)
         wfi_spin(rounds * WFI_SPIN);
         head = wfi_head(object);
         const uint32_t added = wfi_commits_between(before, head);
-        if (added < WFI_FEWEST_COMMITS)
+        if (added == 0)
             return false;
         commits += added;
         enough = added >= WFI_FLAT_OUT * rounds ? WFI_LONG_TURN : WFI_SHORT_TURN;
