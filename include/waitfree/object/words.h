@@ -63,26 +63,20 @@ static inline WFI_INLINE void wfi_put_words(wfi_word *to, const void *from, size
         wfi_put_word(to, from, i);
 }
 
-/* In one store, since a load that spans two would have to wait for them to reach the cache. */
-static inline WFI_INLINE void wfi_get_pair(void *to, const wfi_word *from)
+static inline WFI_INLINE void wfi_get_word(void *to, const wfi_word *from, size_t index)
 {
-    const uint64_t first = wfi_get(&from[0]);
-#ifdef __SSE2__
-    const uint64_t pair __attribute__((vector_size(16))) = {first, wfi_get(&from[1])};
-#else
-    const uint64_t pair[2] = {first, wfi_get(&from[1])};
-#endif
-    memcpy(to, &pair, sizeof pair);
+    const uint64_t word = wfi_get(&from[index]);
+    memcpy((unsigned char *)to + index * WFI_WORD, &word, WFI_WORD);
 }
 
 static inline WFI_INLINE void wfi_get_words(void *to, const wfi_word *from, size_t count)
 {
-    if (count % 2 != 0) {
-        const uint64_t word = wfi_get(&from[count - 1]);
-        memcpy((unsigned char *)to + (count - 1) * WFI_WORD, &word, WFI_WORD);
-    }
-    for (size_t i = 0; i + 1 < count; i += 2)
-        wfi_get_pair((unsigned char *)to + i * WFI_WORD, &from[i]);
+    if (count > 0)
+        wfi_get_word(to, from, 0);
+    if (count > 1)
+        wfi_get_word(to, from, 1);
+    for (size_t i = 2; WFI_UNLIKELY(i < count); i++)
+        wfi_get_word(to, from, i);
 }
 
 /* The bytes of `size` that make no whole word, without a call. */
