@@ -36,7 +36,7 @@ def bounds(results: Results) -> str:
            for workload in ("queue", "map100")
            for bound, contender, figure in (
                (free_turns, "typed", alone_over_contended_mutex),
-               ("No turns, and only one copy: a spinlock", "spinlock", over("mutex")))),
+               ("No turns: two copies behind a spinlock", "twins", over("mutex")))),
          row("map10", 0, "A table whose updates run in parallel", "lfht", over("mutex")),
          *(row(workload, 0, "Generic over typed: typed, with `apply` not inlined", "opaque",
                over("typed"), "generic", over("typed"))

@@ -42,6 +42,7 @@ CONTENDERS = {
     "lfht": "cds_lfht",
     "bare": "no synchronization",
     "replicas": "no synchronization, four copies",
+    "twins": "pthread spinlock, two copies",
     "universal_consensus": "wf_universal, consensus log",
     "universal_cas": "wf_universal, CAS log",
     "consensus_log": "wf_consensus_log",
