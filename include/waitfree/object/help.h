@@ -23,12 +23,15 @@ static inline wf_status wfi_use_copy(wf_object *object, wfi_call *call, wfi_copy
         status = wfi_attempt(&draft, call, may_copy);
     } while (status == WF_BUSY && persists && wfi_call_is_pending(call));
     call->must_mend |= draft.spoilt;
+    /* An offer that was decided must be settled before it is made again, or taken back. Only while
+     * the copy is ours can that head not come back, as another's decision. */
+    const bool must_settle = call->decision != 0 && wfi_ticket_kind(call->ticket) == WFI_OFFERED;
+    if (WFI_UNLIKELY(must_settle))
+        (void)wfi_head_replace(object, call->decision, wfi_head_vetoed(call->decision));
     wfi_draft_end(&draft);
     if (draft.committed)
         wfi_after_commit(object, draft.base, call->mode);
-    /* An offer that was decided must be settled before it is made again, or taken back. */
-    if (WFI_UNLIKELY(call->decision != 0) && wfi_ticket_kind(call->ticket) == WFI_OFFERED) {
-        (void)wfi_head_replace(object, call->decision, wfi_head_vetoed(call->decision));
+    if (WFI_UNLIKELY(must_settle)) {
         wfi_fetch_answer(object, call->seat);
         call->decision = 0;
     }

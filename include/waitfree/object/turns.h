@@ -43,7 +43,7 @@ static inline uint32_t wfi_lap_pace(wfi_lap lap, wfi_lap next)
 {
     const uint64_t words = (next.began_at - lap.began_at) % WFI_LAP_POSITIONS;
     const uint64_t ns = wfi_min(next.began_ns - lap.began_ns, UINT32_MAX);
-    return (uint32_t)wfi_min(ns * WFI_PACE_UNIT / wfi_max(words, 1), UINT32_MAX);
+    return (uint32_t)wfi_min(ns * WFI_PACE_UNIT / (words != 0 ? words : 1), UINT32_MAX);
 }
 
 static inline void wfi_lap_keep(wfi_paces *paces, wfi_lap lap)

@@ -99,6 +99,7 @@ static void refuse(void)
     SIM_REQUIRE(explored_submit(object, NULL, 1, WF_PATIENT) == WF_INVALID);
     SIM_REQUIRE(explored_submit(object, NULL, 0, WF_PATIENT) == WF_OK);
     requests[1].result_room = 16;
+    SIM_REQUIRE(explored_submit(object, requests, 2, (wf_mode)3) == WF_INVALID);
     SIM_REQUIRE(explored_submit(object, requests, 2, WF_PATIENT) == WF_OK);
     destroy_at(object, 2);
 }
@@ -141,6 +142,17 @@ static void refuse_functions_without_a_limit(void)
     destroy_at(object, 6);
 }
 
+/* Whoever asked for a turn has gone, and the writer who gives way must not wait for it. */
+static void give_way_to_no_one(void)
+{
+    tuned.upkeep_period = 1;
+    wf_object *const object = counter(0);
+    wfi_store(&object->core->turn_is_wanted, 1, WFI_RELAXED);
+    SIM_REQUIRE(explored_apply(object, zeros, NULL, WF_PATIENT) == WF_OK);
+    SIM_REQUIRE(!wfi_load(&object->core->turn_is_wanted, WFI_RELAXED));
+    destroy_at(object, 1);
+}
+
 /* Seats this large grow by a quarter, not fourfold; and the room that is not used costs no step. */
 static void ask_for_megabytes(void)
 {
@@ -180,6 +192,7 @@ bool search_edges(void)
                     {"edges/refusals", refuse, 0},
                     {"edges/shortcut-refusals", refuse_in_the_shortcut, 0},
                     {"edges/wrapping-sum", refuse_a_sum_that_wraps, 0},
+                    {"edges/turn-for-no-one", give_way_to_no_one, 0},
                     {"edges/no-limit", refuse_functions_without_a_limit, 0},
                     {"edges/megabytes", ask_for_megabytes, 0}};
     bool ok = true;
