@@ -314,6 +314,35 @@ TEST(a_middling_request_leaves_room_for_wf_try_apply_to_replay_it)
     wf_object_destroy(object);
 }
 
+/* A type without operations of its own begins with the smallest records. */
+TEST(with_standbys_lone_requests_of_every_small_size_fit_their_records)
+{
+    const wf_type type = {.state_size = sizeof(tape), .request_limit = 4096};
+    uint64_t seed = 0;
+    desk it = {0};
+    assert_ok(wf_object_create(&it.object, &type, &(tape){0}, &(wf_options){.standby_copies = 2}));
+    for (size_t i = 0; i < (size_t)3 * 140; i++) {
+        wf_request request = make_request(&seed, i / 3, i / 3);
+        assert_ok(wf_submit(it.object, &request, 1, modes[i % 2]));
+        settle_request(&it, &request, WF_OK);
+        wfi_record *const record = wfi_copy_record(wfi_current(it.object, wfi_head(it.object)));
+        const wfi_word *const words = wfi_record_words(record);
+        assert_at_most(wfi_get(&words[WFI_RECORD_ENTRIES]) + wfi_get(&words[WFI_RECORD_LENGTH]),
+                       record->room);
+    }
+    wf_view views[3];
+    for (size_t i = 0; i < LENGTH(views); i++) {
+        views[i] = wf_view_open(it.object);
+        wf_request empty = make_request(&seed, 0, 0);
+        assert_ok(wf_submit(it.object, &empty, 1, WF_NOW));
+        settle_request(&it, &empty, WF_OK);
+        assert_int_equal(read_tape(&it).sum, relaxed_load(&it.sum));
+    }
+    close_views(views, LENGTH(views));
+    assert_int_equal(wf_object_stats(it.object).takeovers, 0);
+    wf_object_destroy(it.object);
+}
+
 int test_requests(void)
 {
     const struct CMUnitTest requests[] = {
@@ -323,6 +352,7 @@ int test_requests(void)
         cmocka_unit_test(a_type_may_have_functions_alone),
         cmocka_unit_test(a_batch_of_the_types_own_operations_takes_effect_at_one_instant),
         cmocka_unit_test(a_middling_request_leaves_room_for_wf_try_apply_to_replay_it),
+        cmocka_unit_test(with_standbys_lone_requests_of_every_small_size_fit_their_records),
     };
     return cmocka_run_group_tests(requests, NULL, NULL);
 }

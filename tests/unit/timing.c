@@ -251,6 +251,24 @@ TEST(a_sleeper_keeps_its_timeout_and_looks_only_a_few_times_a_second)
     wf_object_destroy(object);
 }
 
+/* An announcement that no one serves stands for a crowd. */
+TEST(a_mender_waits_for_a_gap_in_a_crowd_only_if_a_copy_must_be_rebuilt)
+{
+    create(sizeof(uint64_t), FLAT, &(wf_options){.standby_copies = 2});
+    add(1, 100, 0);
+    wfi_seat *const waiter = wfi_seat_lease(object, 0, true);
+    wfi_put(&waiter->ticket, wfi_seat_new_ticket(waiter, WFI_ANNOUNCED));
+    wfi_announce(object);
+    const uint64_t began_ns = clock_ns;
+    wf_object_refresh(object);
+    assert_int_equal(clock_ns, began_ns);
+    wfi_put(wfi_copy_named(object, 3)->position, WFI_SPOILT);
+    wf_object_refresh(object);
+    assert_in_range(clock_ns - began_ns, 1, ms / 50);
+    wfi_seat_vacate(waiter);
+    wf_object_destroy(object);
+}
+
 int main(void)
 {
     const struct CMUnitTest timing[] = {
@@ -266,6 +284,7 @@ int main(void)
         cmocka_unit_test(a_busy_writer_frees_them_too_but_seldom_reads_the_clock),
         cmocka_unit_test(stalls_that_recur_do_not_make_a_cycle_of_freeing_and_making_copies),
         cmocka_unit_test(a_sleeper_keeps_its_timeout_and_looks_only_a_few_times_a_second),
+        cmocka_unit_test(a_mender_waits_for_a_gap_in_a_crowd_only_if_a_copy_must_be_rebuilt),
     };
     return cmocka_run_group_tests(timing, NULL, NULL);
 }

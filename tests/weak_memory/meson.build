@@ -23,7 +23,7 @@ weak_memory_scenarios = {
   'arena': ['reuse', 'exhaustion'],
   'object': ['recycle', 'same-head', 'nook', 'announce', 'visitors', 'seated-views', 'sweep',
              'growth', 'journal', 'journal-sizes', 'trim', 'requests', 'functions', 'outgrow',
-             'standbys', 'warming', 'try-standbys', 'withdraw', 'veto', 'reserve',
+             'standbys', 'offers', 'warming', 'try-standbys', 'withdraw', 'veto', 'reserve',
              'reserve-requests', 'reserve-crowd', 'cap', 'returning-head', 'sleep'],
 }
 

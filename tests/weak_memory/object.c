@@ -39,16 +39,16 @@ static const model_scenario scenarios[] = {
     /* Copies that views have left behind read journals which their writers are wrapping. */
     {SCENARIO("journal", 3, 4000, .prelude = "(nn)", .scripts = {"(nn)rn", "nnnn", "(n)rnr"},
               .options = {.journal_bytes = SMALL_JOURNAL}),
-     .reaches = {AT(wfi_journal_body), AT(wfi_copy_add_journal), AT(wfi_mend)}},
+     .reaches = {AT(wfi_replay_excerpt), AT(wfi_copy_add_journal), AT(wfi_mend)}},
     /* The same with entries of several sizes, so that one lap differs from the last. */
     {SCENARIO("journal-sizes", 3, 4000, .prelude = "(nn)", .scripts = {"(fn)rf", "fnff", "(n)rnr"},
               .has_requests = true, .options = {.journal_bytes = SMALL_JOURNAL}),
-     .reaches = {AT(wfi_journal_body)}},
+     .reaches = {AT(wfi_replay_excerpt), AT(wfi_journal_body)}},
     /* Trimming frees records and journals under their readers. */
     {SCENARIO("trim", 4, 4000, .prelude = "(n(n))", .scripts = {"(f)xfx", "nfn", "xxxx", "(n)rn"},
               .type = &boxed_ledger, .has_requests = true,
               .options = {.journal_bytes = 4 * SMALL_JOURNAL}),
-     .reaches = {AT(wfi_others_are_idle), AT(wfi_journal_body), AT(wfi_pool_trim_remains)}},
+     .reaches = {AT(wfi_others_are_idle), AT(wfi_journal_read), AT(wfi_pool_trim_remains)}},
     /* Batches, and requests that outgrow records, seats and the stack. */
     {SCENARIO("requests", 4, 2800, .scripts = {"bfb", "fbn", "(f)t", "()()()"},
               .has_requests = true),
@@ -66,6 +66,11 @@ static const model_scenario scenarios[] = {
     {SCENARIO("standbys", 3, 2800, .scripts = {"nnn", "ata", "(n)nt"}, .type = &boxed_ledger,
               .options = {.standby_copies = 2, .journal_bytes = 2 * SMALL_JOURNAL}),
      .reaches = {AT(wfi_agenda_adopt), AT(wfi_foresaw), AT(wfi_fetch_answer)}},
+    /* Offers take their shortcut, and read records that the next committer is rewriting. */
+    {SCENARIO("offers", 3, 4000, .prelude = "nn", .scripts = {"nfn", "fnn", "tnt"},
+              .has_requests = true,
+              .options = {.standby_copies = 2, .journal_bytes = 2 * SMALL_JOURNAL}),
+     .reaches = {AT(wfi_seated_serve), AT(wfi_seated_give_up), AT(wfi_agenda_adopt)}},
     {SCENARIO("warming", 3, 2000, .scripts = {"nnnnn", "nan", "r()r"}, .always_tidies = true,
               .options = {.standby_copies = 1, .journal_bytes = SMALL_JOURNAL}),
      .reaches = {AT(wfi_warm_standbys), AT(wfi_chase), AT(wfi_rebuild)}},

@@ -3,8 +3,8 @@
 #ifndef WFI_OBJECT_BACK_OFF_H
 #define WFI_OBJECT_BACK_OFF_H
 
-#include "help.h"
 #include "shortcut_requests.h"
+#include "shortcut_seated.h"
 
 /* Looks at the spare in a round of backing off. */
 #define WFI_GLANCES 4U
@@ -39,11 +39,12 @@ static inline wf_status wfi_retry(wf_object *object, wfi_call *call)
 {
     wf_request *const request = call->requests;
     wf_status status = WF_BUSY;
-    if (!call->seat && !wfi_call_is_ordinary(call)) {
+    if (call->seat)
+        return wfi_offer(object, call);
+    if (!wfi_call_is_ordinary(call)) {
         status = wfi_shortcut_batch(object, request, call->sizes.count, call->mode, &call->done);
-    } else if (!call->seat && !object->guard) {
-        status =
-            wfi_shortcut_apply(object, &object->type, request->op, request->result, call->mode);
+    } else if (!object->guard) {
+        status = wfi_shortcut_generic(object, request->op, request->result, call->mode);
         call->done = status == WF_OK;
         request->result_size = object->type.result_size;
         request->status = WF_OK;

@@ -90,6 +90,15 @@ static inline void wfi_fetch_answer(wf_object *object, wfi_seat *seat)
     wfi_hold_release(hold);
 }
 
+/* A seated committer takes its own answer straight from its record, and need not visit for it. */
+static inline WFI_INLINE void wfi_call_take_answer(const wf_object *object, wfi_call *call,
+                                                   const wfi_word *answer)
+{
+    wfi_store(&call->seat->ticket, WFI_VACANT, WFI_SEQ_CST);
+    call->done = wfi_answer_unpack(&object->type, answer, call->requests);
+    call->is_over = true;
+}
+
 /* Collects the answer, or else withdraws, and leaves the seat. Returns whether there was one. */
 static inline bool wfi_call_rise(wf_object *object, wfi_call *call)
 {

@@ -9,7 +9,8 @@
 #include "draft.h"
 #include "patience.h"
 
-#define WFI_FETCHED ((size_t)8)
+/* Words of a journal that are read at once. */
+#define WFI_EXCERPT_WORDS (2 * WFI_LOCAL_BYTES / WFI_WORD)
 
 static inline bool wfi_words_equal(const wfi_word *words, const unsigned char *bytes, size_t count)
 {
@@ -49,51 +50,63 @@ static inline void wfi_absorb(wfi_draft *draft, wfi_entry entry, unsigned char *
     draft->position += words;
 }
 
-/* An entry that has been read from a journal. */
-typedef struct wfi_fetched {
-    wfi_entry entry;
-    unsigned char *scratch;
-    size_t words;
-} wfi_fetched;
-
-/* Reads the next entries before `goal`: as many as fit on the stack, or a larger one alone. */
-static inline size_t wfi_fetch(wfi_draft *draft, wfi_journal *journal, uint64_t goal,
-                               wfi_fetched *batch)
+/* Takes in one entry of any size, whose header has been read. */
+static inline void wfi_replay_entry(wfi_draft *draft, wfi_journal *journal, wfi_entry entry)
 {
     const wf_object *const object = draft->object;
-    size_t count = 0;
-    size_t used = 0;
-    for (uint64_t position = draft->position; position < goal && count != WFI_FETCHED; count++) {
-        wfi_entry entry;
-        if (!wfi_journal_header(object, journal, position, &entry) ||
-            (count != 0 && used + wfi_entry_scratch(entry) > WFI_LOCAL_BYTES))
-            break;
-        unsigned char *const scratch =
-            count == 0 ? wfi_draft_scratch(draft, entry) : draft->local + used;
-        if (!scratch || !wfi_journal_body(object, journal, position, entry, scratch))
-            break;
-        wfi_draft_journal(draft, position, entry, scratch);
-        batch[count].entry = entry;
-        batch[count].scratch = scratch;
-        batch[count].words = wfi_entry_words(&object->type, entry);
-        position += batch[count].words;
-        used += wfi_entry_scratch(entry);
-    }
-    return count;
+    unsigned char *const scratch = wfi_draft_scratch(draft, entry);
+    if (!scratch || !wfi_journal_body(object, journal, draft->position, entry, scratch))
+        return;
+    wfi_draft_journal(draft, draft->position, entry, scratch);
+    wfi_absorb(draft, entry, scratch, wfi_entry_words(&object->type, entry));
 }
 
-/* Entries are read some at a time and then run back to back, so that their cache misses overlap. */
+/* Replays the entries that lie whole in `count` words, up to one that is not small, and returns
+ * their words. They run back to back, so that their cache misses overlap. */
+static inline size_t wfi_replay_excerpt(wfi_draft *draft, const uint64_t *words, size_t count)
+{
+    const wf_object *const object = draft->object;
+    void *const state = draft->copy->state;
+    const uint64_t *const end = words + count;
+    const uint64_t *at = words;
+    while (end - at >= (ptrdiff_t)WFI_ENTRY_HEADER) {
+        const wfi_entry entry = wfi_entry_from(at[0], at[1]);
+        const size_t length = WFI_ENTRY_HEADER + wfi_entry_op_words(entry);
+        if (WFI_UNLIKELY(length > (size_t)(end - at)) || WFI_UNLIKELY(!wfi_entry_is_small(entry)))
+            break;
+        wfi_move_bytes(draft->local, at + WFI_ENTRY_HEADER, (length - WFI_ENTRY_HEADER) * WFI_WORD);
+        at += length;
+        size_t unused = 0;
+        if (WFI_UNLIKELY(wfi_entry_run(object, state, entry, draft->local, &unused, NULL) !=
+                         WF_OK)) {
+            draft->spoilt = true;
+            break;
+        }
+    }
+    return (size_t)(at - words);
+}
+
 static inline void wfi_replay_journal(wfi_draft *draft, wfi_journal *journal, uint64_t goal)
 {
+    const wf_object *const object = draft->object;
     goal = wfi_min(goal, wfi_get(&journal->end));
     if (wfi_get(&journal->floor) > draft->position)
         return;
     /* Bounded: the goal is fixed, and at most a ring's length away. */
-    for (size_t count = 1; count != 0 && !draft->spoilt;) {
-        wfi_fetched batch[WFI_FETCHED];
-        count = wfi_fetch(draft, journal, goal, batch);
-        for (size_t i = 0; i != count && !draft->spoilt; i++)
-            wfi_absorb(draft, batch[i].entry, batch[i].scratch, batch[i].words);
+    while (draft->position < goal && !draft->spoilt) {
+        const uint64_t begin = draft->position;
+        const size_t most = draft->ahead == 0 && !object->type.replay ? WFI_EXCERPT_WORDS : 0;
+        const size_t count = wfi_max((size_t)wfi_min(goal - begin, most), WFI_ENTRY_HEADER);
+        uint64_t words[WFI_EXCERPT_WORDS];
+        if (!wfi_journal_read(object, journal, begin, words, count))
+            return;
+        const size_t done = most != 0 ? wfi_replay_excerpt(draft, words, count) : 0;
+        wfi_pen_copy(object, &draft->pen, begin, words, done);
+        draft->position += done;
+        if (done == 0)
+            wfi_replay_entry(draft, journal, wfi_entry_from(words[0], words[1]));
+        if (draft->position == begin)
+            return;
     }
 }
 

@@ -178,7 +178,7 @@ static inline bool wfi_commit_alone(wfi_draft *draft, wfi_call *call, const wfi_
     return true;
 }
 
-/* After our commit. We take our own answer straight from the record, and need not visit for it. */
+/* After our commit. */
 static inline void wfi_answer_agenda(const wfi_draft *draft, wfi_call *call,
                                      const wfi_agenda *agenda)
 {
@@ -193,11 +193,8 @@ static inline void wfi_answer_agenda(const wfi_draft *draft, wfi_call *call,
             (void)wfi_visit(object, WFI_STABLE, item, answer, draft->copy->books);
         at += WFI_ITEM_ANSWER + item.sizes.answer_words;
     }
-    if (own) {
-        wfi_store(&call->seat->ticket, WFI_VACANT, WFI_SEQ_CST);
-        call->done = wfi_answer_unpack(&object->type, own, call->requests);
-        call->is_over = true;
-    }
+    if (own)
+        wfi_call_take_answer(object, call, own);
     if (agenda->calls != (own ? 1U : 0U))
         wfi_fetch_add(&object->core->helped, agenda->calls - (own ? 1U : 0U), WFI_RELAXED);
 }

@@ -6,6 +6,25 @@
 #include "commit.h"
 #include "upkeep.h"
 
+/* Gives back a draft in which `call` made its attempts. */
+static inline void wfi_finish_draft(wfi_draft *draft, wfi_call *call)
+{
+    wf_object *const object = draft->object;
+    call->must_mend |= draft->spoilt;
+    /* An offer that was decided must be settled before it is made again, or taken back. Only while
+     * the copy is ours can that head not come back, as another's decision. */
+    const bool must_settle = call->decision != 0 && wfi_ticket_kind(call->ticket) == WFI_OFFERED;
+    if (WFI_UNLIKELY(must_settle))
+        (void)wfi_head_replace(object, call->decision, wfi_head_vetoed(call->decision));
+    wfi_draft_end(draft);
+    if (draft->committed)
+        wfi_after_commit(object, draft->base, call->mode);
+    if (WFI_UNLIKELY(must_settle)) {
+        wfi_fetch_answer(object, call->seat);
+        call->decision = 0;
+    }
+}
+
 /* Makes attempts on `copy`, which the caller has taken, and gives it back. An announced call that
  * may copy the state goes on until it commits, is answered, or runs out of memory. */
 static inline wf_status wfi_use_copy(wf_object *object, wfi_call *call, wfi_copy *copy,
@@ -22,19 +41,7 @@ static inline wf_status wfi_use_copy(wf_object *object, wfi_call *call, wfi_copy
         wfi_draft_let_go(&draft);
         status = wfi_attempt(&draft, call, may_copy);
     } while (status == WF_BUSY && persists && wfi_call_is_pending(call));
-    call->must_mend |= draft.spoilt;
-    /* An offer that was decided must be settled before it is made again, or taken back. Only while
-     * the copy is ours can that head not come back, as another's decision. */
-    const bool must_settle = call->decision != 0 && wfi_ticket_kind(call->ticket) == WFI_OFFERED;
-    if (WFI_UNLIKELY(must_settle))
-        (void)wfi_head_replace(object, call->decision, wfi_head_vetoed(call->decision));
-    wfi_draft_end(&draft);
-    if (draft.committed)
-        wfi_after_commit(object, draft.base, call->mode);
-    if (WFI_UNLIKELY(must_settle)) {
-        wfi_fetch_answer(object, call->seat);
-        call->decision = 0;
-    }
+    wfi_finish_draft(&draft, call);
     return status;
 }
 

@@ -49,42 +49,60 @@ static inline wfi_pen wfi_pen_take(wfi_journal *journal)
 }
 
 /* `size` is the ring's, and `at` a position. */
-static inline void wfi_ring_put(wfi_word *ring, size_t size, size_t at, const unsigned char *from,
-                                size_t count)
+static inline WFI_INLINE void wfi_ring_put(wfi_word *ring, size_t size, size_t at, const void *from,
+                                           size_t count)
 {
     for (size_t i = 0; i != count; i++)
-        wfi_put_words(&ring[(at + i) & (size - 1)], from + i * WFI_WORD, 1);
+        wfi_put_words(&ring[(at + i) & (size - 1)], (const unsigned char *)from + i * WFI_WORD, 1);
 }
 
-static inline void wfi_ring_get(const wfi_word *ring, size_t size, size_t at, unsigned char *to,
-                                size_t count)
+static inline WFI_INLINE void wfi_ring_get(const wfi_word *ring, size_t size, size_t at, void *to,
+                                           size_t count)
 {
     for (size_t i = 0; i != count; i++)
-        wfi_get_words(to + i * WFI_WORD, &ring[(at + i) & (size - 1)], 1);
+        wfi_get_words((unsigned char *)to + i * WFI_WORD, &ring[(at + i) & (size - 1)], 1);
 }
 
-/* Writes an entry, unless the journal has it or it cannot fit. After a gap the journal restarts. */
+/* Makes room for whole entries from `position`. False if the journal has them all, or they cannot
+ * fit. After a gap the journal restarts. */
+static inline WFI_INLINE bool wfi_pen_advance(wfi_pen *pen, size_t size, uint64_t position,
+                                              size_t words)
+{
+    const uint64_t end = position + words;
+    if (end <= pen->written || words > size)
+        return false;
+    const uint64_t floor = position > pen->written ? position : end - wfi_min(end, size);
+    pen->written = end;
+    if (floor > wfi_get(&pen->journal->floor))
+        wfi_put(&pen->journal->floor, floor);
+    return true;
+}
+
+/* Writes whole entries, word for word. */
+static inline WFI_INLINE void wfi_pen_copy(const wf_object *object, wfi_pen *pen, uint64_t position,
+                                           const uint64_t *words, size_t count)
+{
+    const size_t size = object->journal_words;
+    if (pen->journal && count != 0 && wfi_pen_advance(pen, size, position, count))
+        wfi_ring_put(wfi_journal_ring(pen->journal), size, (size_t)position, words, count);
+}
+
+/* Writes the entry in `scratch`. */
 static inline void wfi_pen_write(const wf_object *object, wfi_pen *pen, uint64_t position,
                                  wfi_entry entry, const unsigned char *scratch)
 {
     const size_t size = object->journal_words;
     const size_t words = wfi_entry_words(&object->type, entry);
-    wfi_journal *const journal = pen->journal;
-    if (position < pen->written || words > size)
+    if (!wfi_pen_advance(pen, size, position, words))
         return;
-    const uint64_t end = position + words;
-    const uint64_t floor = position != pen->written ? position : end - wfi_min(end, size);
-    pen->written = end;
-    if (floor > wfi_get(&journal->floor))
-        wfi_put(&journal->floor, floor);
-    wfi_word *const ring = wfi_journal_ring(journal);
+    wfi_word *const ring = wfi_journal_ring(pen->journal);
     const size_t op_at = (size_t)position + WFI_ENTRY_HEADER;
     const size_t result_at = op_at + wfi_entry_op_words(entry);
     wfi_put(&ring[(op_at - 2) & (size - 1)], wfi_entry_first_word(entry));
     wfi_put(&ring[(op_at - 1) & (size - 1)], entry.function);
     wfi_ring_put(ring, size, op_at, scratch, result_at - op_at);
     wfi_ring_put(ring, size, result_at, scratch + wfi_entry_result_offset(entry),
-                 (size_t)end - result_at);
+                 (size_t)position + words - result_at);
 }
 
 /* Everything written so far is history. */
@@ -94,15 +112,12 @@ static inline void wfi_pen_confirm(const wfi_pen *pen)
         wfi_put(&pen->journal->end, pen->written);
 }
 
-/* In these two, `position` is below an `end` that was read before. They return false if the words
+/* In these two, the words are below an `end` that was read before. They return false if the words
  * were overwritten. */
-static inline bool wfi_journal_header(const wf_object *object, wfi_journal *journal,
-                                      uint64_t position, wfi_entry *entry)
+static inline bool wfi_journal_read(const wf_object *object, wfi_journal *journal,
+                                    uint64_t position, uint64_t *words, size_t count)
 {
-    const size_t mask = object->journal_words - 1;
-    const uint64_t first = wfi_get(&wfi_journal_ring(journal)[(size_t)position & mask]);
-    *entry =
-        wfi_entry_from(first, wfi_get(&wfi_journal_ring(journal)[(size_t)(position + 1) & mask]));
+    wfi_ring_get(wfi_journal_ring(journal), object->journal_words, (size_t)position, words, count);
     return wfi_get(&journal->floor) <= position;
 }
 

@@ -1,7 +1,8 @@
 /* Internal: wfi_attempt for the commonest case, with all that cannot happen left out: one small
  * operation follows another, on the spare, and no one has announced. It takes two locked
  * instructions, as a mutex does. It is always inlined, so that a type known at compile time folds
- * its sizes and callbacks into the caller. shortcut_requests.h shares its first and last steps. */
+ * its sizes and callbacks into the caller. The other two shortcuts share its first and last steps.
+ */
 #ifndef WFI_OBJECT_SHORTCUT_H
 #define WFI_OBJECT_SHORTCUT_H
 
@@ -75,17 +76,18 @@ static inline WFI_INLINE bool wfi_shortcut_find(wf_object *object, wfi_shortcut 
     return false;
 }
 
-/* Takes the spare, if the last commit was of the kind that `flags` says, history is not being
- * journaled, and no one has announced. The caller checks the head again after reading that commit,
- * which also vouches for `end`. */
-static inline WFI_INLINE bool wfi_shortcut_take(wf_object *object, uint64_t flags,
+/* Takes the spare, if the last commit was of the kind that `flags` says, no one has announced, and
+ * history is not being journaled unless the caller `journals`. The caller checks the head again
+ * after reading that commit, which also vouches for `end`. */
+static inline WFI_INLINE bool wfi_shortcut_take(wf_object *object, uint64_t flags, bool journals,
                                                 wfi_shortcut *run)
 {
     wfi_core *const core = run->core = object->core;
     WFI_PREFETCH_TO_WRITE(core);
     run->head = wfi_load(&core->head, WFI_SEQ_CST);
     if (WFI_UNLIKELY(!wfi_shortcut_find(object, run, flags)) ||
-        WFI_UNLIKELY(wfi_hint(run->current->position) < wfi_hint(&core->journal_until)) ||
+        WFI_UNLIKELY(!journals &&
+                     wfi_hint(run->current->position) < wfi_hint(&core->journal_until)) ||
         WFI_UNLIKELY(!wfi_copy_lock(object, run->spare, WFI_FREE)))
         return false;
     /* Only with the spare ours can this head not come back. */
@@ -120,6 +122,19 @@ static inline WFI_INLINE void wfi_shortcut_end(wf_object *object, wfi_shortcut r
     wfi_after_commit(object, run.next, mode);
 }
 
+/* In these two, a `type` with no state is only an outline: see wfi_shortcut_sized. */
+static inline WFI_INLINE bool wfi_type_apply(const wf_object *object, const wf_type *type,
+                                             void *state, const void *op, void *result)
+{
+    return type->state_size != 0 ? type->apply(state, op, result)
+                                 : object->type.apply(state, op, result);
+}
+
+static inline WFI_INLINE size_t wfi_type_result_size(const wf_object *object, const wf_type *type)
+{
+    return type->state_size != 0 ? type->result_size : object->type.result_size;
+}
+
 /* Takes the spare and brings it up to date; its state is then `run->spare->state`. False if this is
  * not the commonest case. `type` equals the object's. */
 static inline WFI_INLINE bool wfi_shortcut_begin(wf_object *object, const wf_type *type,
@@ -127,7 +142,7 @@ static inline WFI_INLINE bool wfi_shortcut_begin(wf_object *object, const wf_typ
 {
     /* The flag implies the first test, which is for a compiler that knows the type. */
     if (WFI_UNLIKELY((WFI_IS_CONSTANT(wfi_may_be_lone(type)) && !wfi_may_be_lone(type)) ||
-                     !wfi_shortcut_take(object, WFI_LONE, run)))
+                     !wfi_shortcut_take(object, WFI_LONE, false, run)))
         return false;
     WFI_ALIGNAS(16) unsigned char op[WFI_LOCAL_BYTES];
     WFI_ALIGNAS(16) unsigned char result[WFI_LOCAL_BYTES];
@@ -140,7 +155,7 @@ static inline WFI_INLINE bool wfi_shortcut_begin(wf_object *object, const wf_typ
     }
     run->position = run->end;
     if (WFI_LIKELY(type->replay ? type->replay(run->spare->state, op, result)
-                                : type->apply(run->spare->state, op, result)))
+                                : wfi_type_apply(object, type, run->spare->state, op, result)))
         return true;
     wfi_shortcut_spoil(*run);
     return false;
@@ -170,13 +185,13 @@ static inline WFI_INLINE wf_status wfi_shortcut_apply(wf_object *object, const w
     WFI_ALIGNAS(16) unsigned char aligned_op[WFI_LOCAL_BYTES];
     WFI_ALIGNAS(16) unsigned char output[WFI_LOCAL_BYTES];
     /* Only if need be, since a copy would wait for the stores that made the operation. */
-    if (!op || (uintptr_t)op % WFI_MAX_ALIGN != 0) {
+    if ((type->op_size == 0 && !op) || (uintptr_t)op % WFI_MAX_ALIGN != 0) {
         WFI_ASSUME((op != NULL) | (type->op_size == 0));
         if (op)
             wfi_move_bytes(aligned_op, op, type->op_size);
         op = aligned_op;
     }
-    if (WFI_UNLIKELY(!type->apply(run.spare->state, op, output))) {
+    if (WFI_UNLIKELY(!wfi_type_apply(object, type, run.spare->state, op, output))) {
         if (object->guard) /* it may have thrown halfway */
             run.position |= WFI_SPOILT;
         wfi_shortcut_leave(run);
@@ -185,29 +200,47 @@ static inline WFI_INLINE wf_status wfi_shortcut_apply(wf_object *object, const w
     if (WFI_UNLIKELY(!wfi_shortcut_commit(object, type, run, op, output, mode)))
         return WF_BUSY;
     if (result)
-        wfi_move_bytes(result, output, type->result_size);
+        wfi_move_bytes(result, output, wfi_type_result_size(object, type));
     return WF_OK;
 }
 
-/* For a type known only at run time, whose operations have the constant size `op_size`. */
+/* For a type known only at run time, whose operations have the constant size `op_size`. The outline
+ * leaves the rest to be looked up where it is used, which is quicker than keeping it at hand. */
 static inline WFI_INLINE wf_status wfi_shortcut_sized(wf_object *object, size_t op_size,
                                                       const void *op, void *result, wf_mode mode)
 {
-    const wf_type type = {0,    0,    op_size, object->type.result_size, object->type.apply, NULL,
-                          NULL, NULL, 0};
+    const wf_type outline = {0, 0, op_size, 0, object->type.apply, NULL, NULL, NULL, 0};
     WFI_HIDE(op); /* as in wfi_move_bytes */
-    return wfi_shortcut_apply(object, &type, op, result, mode);
+    return wfi_shortcut_apply(object, &outline, op, result, mode);
 }
 
 /* Operations of one or two words get code of their own, which saves a fifth of the instructions. */
-static inline wf_status wfi_shortcut_generic(wf_object *object, const void *op, void *result,
-                                             wf_mode mode)
+static WFI_OUT_OF_LINE wf_status wfi_shortcut_one_word(wf_object *object, const void *op,
+                                                       void *result, wf_mode mode)
+{
+    return wfi_shortcut_sized(object, WFI_WORD, op, result, mode);
+}
+
+static WFI_OUT_OF_LINE wf_status wfi_shortcut_two_words(wf_object *object, const void *op,
+                                                        void *result, wf_mode mode)
+{
+    return wfi_shortcut_sized(object, 2 * WFI_WORD, op, result, mode);
+}
+
+static WFI_OUT_OF_LINE wf_status wfi_shortcut_any_size(wf_object *object, const void *op,
+                                                       void *result, wf_mode mode)
+{
+    return wfi_shortcut_apply(object, &object->type, op, result, mode);
+}
+
+static inline WFI_INLINE wf_status wfi_shortcut_generic(wf_object *object, const void *op,
+                                                        void *result, wf_mode mode)
 {
     if (!object->type.replay && object->type.op_size == WFI_WORD)
-        return wfi_shortcut_sized(object, WFI_WORD, op, result, mode);
+        return wfi_shortcut_one_word(object, op, result, mode);
     if (!object->type.replay && object->type.op_size == 2 * WFI_WORD)
-        return wfi_shortcut_sized(object, 2 * WFI_WORD, op, result, mode);
-    return wfi_shortcut_apply(object, &object->type, op, result, mode);
+        return wfi_shortcut_two_words(object, op, result, mode);
+    return wfi_shortcut_any_size(object, op, result, mode);
 }
 
 #endif

@@ -18,7 +18,7 @@ typedef struct wfi_desk {
 /* As a draft would judge, since one may have to replay the entry without allocating. */
 static inline WFI_INLINE bool wfi_entry_can_run(const wfi_copy *spare, wfi_entry entry)
 {
-    return WFI_LIKELY((entry.op_size | entry.room) < WFI_LOCAL_BYTES / 2) ||
+    return WFI_LIKELY(wfi_entry_is_small(entry)) ||
            wfi_entry_scratch(entry) <= wfi_max(spare->scratch_size, WFI_LOCAL_BYTES);
 }
 
@@ -79,7 +79,7 @@ static inline WFI_INLINE wfi_word *wfi_requests_begin(wf_object *object, wfi_sho
                                                       wfi_desk *desk, wfi_entry widest,
                                                       size_t words)
 {
-    if (WFI_UNLIKELY(!wfi_shortcut_take(object, WFI_RECORDED, run)))
+    if (WFI_UNLIKELY(!wfi_shortcut_take(object, WFI_RECORDED, false, run)))
         return NULL;
     wfi_record *const record = wfi_copy_record(run->spare);
     if (WFI_UNLIKELY(!record) || WFI_UNLIKELY(WFI_RECORD_AGENDA + words > record->room) ||
@@ -132,7 +132,7 @@ static inline WFI_INLINE size_t wfi_result_kept(const wf_request *request)
     return (size_t)wfi_min(request->result_size, request->result_room);
 }
 
-/* In these two, WF_BUSY means that nothing was done, and the call should go the general way. */
+/* Here and for a batch, WF_BUSY means that nothing was done. */
 static inline WFI_INLINE wf_status wfi_shortcut_request(wf_object *object, wf_request *request,
                                                         wf_mode mode)
 {

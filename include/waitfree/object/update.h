@@ -60,9 +60,8 @@ static inline wf_status wfi_call_through(wf_object *object, wfi_call *call)
 {
     const bool has_standbys = object->standbys != 0;
     const uint64_t began_at = has_standbys ? wfi_position_now(object) : 0;
-    if (has_standbys)
-        (void)wfi_call_sit(object, call);
-    wf_status refusal = wfi_use_spare(object, call);
+    wf_status refusal = has_standbys && wfi_call_sit(object, call) ? wfi_offer(object, call)
+                                                                   : wfi_use_spare(object, call);
     if (WFI_UNLIKELY(refusal != WF_NO_MEMORY && !call->is_over))
         refusal = wfi_contend(object, call);
     const bool has_outcome = call->seat ? wfi_call_rise(object, call) : call->is_over;

@@ -59,12 +59,21 @@ static inline void wfi_chase(wfi_draft *draft)
         wfi_replay_journals(draft, wfi_position_now(draft->object));
 }
 
+/* Upkeep gives way to callers who wait. A copy that only a whole copy can mend is worth waiting for
+ * a gap; any other is warmed in time. */
+static inline void wfi_await_gap(wf_object *object, const wfi_copy *copy)
+{
+    if (wfi_journals_reach(object, wfi_hint(copy->position), wfi_position_now(object)))
+        return;
+    for (uint32_t round = 0; round != WFI_WATCH_ROUNDS && wfi_count_waiting(object) != 0; round++)
+        wfi_spin(WFI_SPIN);
+}
+
 /* Brings one copy nearly up to date, by a whole copy if the journals cannot. */
 static inline void wfi_mend(wf_object *object, wfi_copy *copy)
 {
     wfi_draft draft;
-    for (uint32_t round = 0; round != WFI_WATCH_ROUNDS && wfi_count_waiting(object) != 0; round++)
-        wfi_spin(WFI_SPIN);
+    wfi_await_gap(object, copy);
     if (!wfi_upkeep_take(&draft, object, copy, WF_PATIENT))
         return;
     const uint64_t now = wfi_position_now(object);

@@ -136,13 +136,14 @@ static inline WFI_INLINE size_t wfi_get_padded(void *to, const wfi_word *from, s
 /* memcpy without the call for the commonest sizes. Either pointer may be NULL if `size` is 0. */
 static inline WFI_INLINE void wfi_move_bytes(void *to, const void *from, size_t size)
 {
-    if (!WFI_IS_CONSTANT(size) && WFI_LIKELY(size == WFI_WORD || size == 2 * WFI_WORD)) {
+    if (!WFI_IS_CONSTANT(size) &&
+        (WFI_LIKELY(size == WFI_WORD) || WFI_LIKELY(size == 2 * WFI_WORD))) {
         /* Or the compiler warns about objects that are too small for a branch never taken. */
         WFI_HIDE(to);
         WFI_HIDE(from);
         /* Word by word: a wider load would wait for the stores that have just made these bytes. */
         memcpy(to, from, WFI_WORD);
-        if (size != WFI_WORD)
+        if (WFI_UNLIKELY(size != WFI_WORD))
             memcpy((unsigned char *)to + WFI_WORD, (const unsigned char *)from + WFI_WORD,
                    WFI_WORD);
     } else if (size != 0) {
