@@ -1,5 +1,6 @@
 /* One thread keeps four copies of the map, with no synchronization and no journal: the most that
- * two standbys could do. The others catch up in batches, so that their cache misses overlap. */
+ * two standbys could do. Two take turns, since one must stay whole for readers; the others catch up
+ * in batches, so that their cache misses overlap. */
 #include "harness/contender.h"
 
 #define COPIES 4U
@@ -7,8 +8,8 @@
 
 typedef struct replicas {
     map_state *copies[COPIES];
-    entry missed[BATCH];
-    uint32_t count;
+    entry recent[BATCH];
+    uint64_t updates;
 } replicas;
 
 static void *create(shape kind, const void *initial, size_t size)
@@ -17,18 +18,17 @@ static void *create(shape kind, const void *initial, size_t size)
     replicas *const all = allocate(sizeof *all);
     for (uint32_t i = 0; i < COPIES; i++)
         all->copies[i] = memcpy(allocate(size), initial, size);
-    all->count = 0;
+    all->updates = 0;
     return all;
 }
 
-static void catch_up(replicas *all)
+static void warm_standbys(replicas *all)
 {
     uint64_t unused = 0;
-    for (uint32_t copy = 1; copy < COPIES; copy++) {
-        for (uint32_t i = 0; i < all->count; i++)
-            map_put(all->copies[copy], &all->missed[i], &unused);
+    for (uint32_t copy = 2; copy < COPIES; copy++) {
+        for (uint32_t i = 0; i < BATCH; i++)
+            map_put(all->copies[copy], &all->recent[i], &unused);
     }
-    all->count = 0;
 }
 
 INLINE uint64_t update(void *shared, void *local, shape kind, const any_op *op)
@@ -37,23 +37,31 @@ INLINE uint64_t update(void *shared, void *local, shape kind, const any_op *op)
     replicas *const all = shared;
     if (kind != MAP)
         die("this contender is only a map");
-    all->missed[all->count++] = op->put;
-    const uint64_t before = state_update(MAP, all->copies[0], op);
-    if (all->count == BATCH)
-        catch_up(all);
+    map_state *const spare = all->copies[(all->updates + 1) % 2];
+    uint64_t before = 0;
+    if (all->updates != 0)
+        map_put(spare, &all->recent[(all->updates - 1) % BATCH], &before);
+    map_put(spare, &op->put, &before);
+    all->recent[all->updates++ % BATCH] = op->put;
+    if (all->updates % BATCH == 0)
+        warm_standbys(all);
     return before;
 }
 
 INLINE uint64_t look_up(void *shared, void *local, shape kind, uint64_t key)
 {
     (void)local;
-    return state_read(kind, ((const replicas *)shared)->copies[0], key);
+    const replicas *const all = shared;
+    return state_read(kind, all->copies[all->updates % 2], key);
 }
 
+/* Of a standby, once it has the last updates too. */
 static uint64_t sum(void *shared, shape kind, size_t size)
 {
     replicas *const all = shared;
-    catch_up(all);
+    uint64_t unused = 0;
+    for (uint64_t i = 0; i < all->updates % BATCH; i++)
+        map_put(all->copies[COPIES - 1], &all->recent[i], &unused);
     return state_sum(kind, all->copies[COPIES - 1], size);
 }
 

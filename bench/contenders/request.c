@@ -85,8 +85,18 @@ INLINE uint64_t update(void *shared, void *local, shape kind, const any_op *op)
 #define WITHOUT_LOOK_UP
 #include "harness/loop.h"
 
+/* The least that a batch could cost: each function runs on two copies, straight from the caller's
+ * request, with nothing checked, recorded or synchronized. For one thread. */
+static __attribute__((noinline)) void run_twice(uint64_t *copies, wf_request *requests)
+{
+    for (uint32_t copy = 0; copy < 2; copy++) {
+        for (uint32_t i = 0; i < BATCH; i++)
+            requests[i].function(&copies[copy], &requests[i]);
+    }
+}
+
 /* The results of a batch are consecutive, or another update came between them. */
-static void run_batches(worker *self, uint32_t phase, uint64_t limit)
+INLINE void repeat_batches(worker *self, uint32_t phase, uint64_t limit, bool is_bare)
 {
     const uint64_t one = 1;
     uint64_t before[BATCH] = {0};
@@ -96,7 +106,10 @@ static void run_batches(worker *self, uint32_t phase, uint64_t limit)
          limit -= BATCH) {
         for (uint32_t i = 0; i < BATCH; i++)
             requests[i] = addition(&one, &before[i]);
-        require_ok(wf_submit(self->shared, requests, BATCH, WF_PATIENT));
+        if (is_bare)
+            run_twice(self->shared, requests);
+        else
+            require_ok(wf_submit(self->shared, requests, BATCH, WF_PATIENT));
         for (uint32_t i = 0; i < BATCH; i++) {
             done.taken += before[i];
             done.wrong |= before[i] ^ (before[0] + i);
@@ -109,6 +122,29 @@ static void run_batches(worker *self, uint32_t phase, uint64_t limit)
     self->done = done;
 }
 
+static void run_batches(worker *self, uint32_t phase, uint64_t limit)
+{
+    repeat_batches(self, phase, limit, false);
+}
+
+static void run_bare_batches(worker *self, uint32_t phase, uint64_t limit)
+{
+    repeat_batches(self, phase, limit, true);
+}
+
+static void *create_bare(shape kind, const void *initial, size_t size)
+{
+    (void)kind;
+    uint64_t *const copies = allocate(2 * size);
+    copies[0] = copies[1] = *(const uint64_t *)initial;
+    return copies;
+}
+
+static uint64_t bare_sum(void *shared, shape kind, size_t size)
+{
+    return state_sum(kind, shared, size);
+}
+
 OBJECT_CONTENDER(request_64, SHAPE(TABLE), create_64, NULL);
 OBJECT_CONTENDER(request_4k, SHAPE(COUNTER) | SHAPE(TABLE), create_4k, NULL);
 OBJECT_CONTENDER(request_64k, SHAPE(TABLE), create_64k, NULL);
@@ -119,4 +155,12 @@ const contender batch_contender = {
     .create = create_4k,
     .run = run_batches,
     .sum = object_sum,
+};
+
+const contender bare_batch_contender = {
+    .name = "bare_batch",
+    .shapes = SHAPE(COUNTER),
+    .create = create_bare,
+    .run = run_bare_batches,
+    .sum = bare_sum,
 };

@@ -7,7 +7,7 @@ extern const contender mutex_contender, typed_contender, generic_contender, rwlo
 
 extern const contender typed_standby_contender, request_64_contender, request_4k_contender,
     request_64k_contender, batch_contender, shared_contender, robust_contender, capped_contender,
-    opaque_contender, replicas_contender, twins_contender;
+    opaque_contender, replicas_contender, twins_contender, bare_batch_contender;
 
 extern const contender mutex_stoppable, typed_stoppable, generic_stoppable, rwlock_stoppable,
     spinlock_stoppable, combining_stoppable, left_right_stoppable, standby_stoppable, now_stoppable,
@@ -36,6 +36,7 @@ const entrant entrants[] = {
     {&request_4k_contender, NULL},
     {&request_64k_contender, NULL},
     {&batch_contender, NULL},
+    {&bare_batch_contender, NULL},
     {&shared_contender, NULL},
     {&rwlock_contender, &rwlock_stoppable},
     {&spinlock_contender, &spinlock_stoppable},

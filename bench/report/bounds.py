@@ -1,14 +1,57 @@
-"""What limits the contended and the standby figures, from the same run."""
+"""What limits the figures that are near a target or miss it, from the same run."""
 
 from report import text
 from report.results import WORKLOADS, Cell, Results
-from report.targets import CONTENDED, WORK_NS, Figure, grid, over
+from report.targets import (BATCH_GOAL, CONTENDED, GENERIC_GOAL, SPEED_GOALS, STANDBY_GOAL, WORK_NS,
+                            Figure, grid, over)
 
 
 def alone_over_contended_mutex(results: Results, cell: Cell, contender: str) -> float | None:
     alone = results.median(cell._replace(threads=1), contender, "mops")
     mutex = results.median(cell, "mutex", "mops")
     return alone / mutex if alone is not None and mutex else None
+
+
+def two_threads_over_mutex(results: Results, cell: Cell, contender: str) -> float | None:
+    two = results.median(cell._replace(threads=2), contender, "mops")
+    mutex = results.median(cell, "mutex", "mops")
+    return two / mutex if two is not None and mutex else None
+
+
+def limits(results: Results) -> str:
+    """The nearest bound on each target that is hard to meet."""
+    def row(title: str, goal: float, ours: float | None, bound: float | None,
+            what: str) -> list[str]:
+        return [title, text.number(goal), text.optional(ours, text.number),
+                text.optional(bound, text.number), what]
+
+    def speed(title: str, cell: Cell, goal: float, what: str, bound: str, ours: str = "typed",
+              base: str = "mutex") -> list[str]:
+        return row(title, goal, results.ratio(cell, ours, "mops", base),
+                   results.ratio(cell, bound, "mops", base), what)
+
+    def at(workload: str, threads: int, think_ns: int = 0) -> Cell:
+        return Cell("throughput", workload, threads, think_ns, 0)
+
+    crowd, calls = at("map10", 64), Cell("requests", "counter", 1, 0, 0)
+    return text.table(
+        "Throughput over the mutex's, but for the last two rows.",
+        ["Case", "Target", "Ours", "Bound", "The bound is"],
+        [speed("Counter with work, 2 threads", at("counter", 2, WORK_NS),
+               SPEED_GOALS["counter", WORK_NS], "One copy behind a spinlock", "spinlock"),
+         speed("Map, all updates, with work, 2 threads", at("map100", 2, WORK_NS),
+               SPEED_GOALS["map100", WORK_NS], "Two copies behind a spinlock", "twins"),
+         row("Map, 10% updates, 64 threads", SPEED_GOALS["map10", 0],
+             results.ratio(crowd, "typed", "mops"), two_threads_over_mutex(results, crowd, "typed"),
+             "Our pace at 2 threads, where none is preempted"),
+         speed("Map, all updates, alone, with standbys", at("map100", 1), STANDBY_GOAL,
+               "Four copies, with no synchronization or journal", "replicas", "typed_standby"),
+         speed("Counter, 2 threads: generic throughput over typed", at("counter", 2), GENERIC_GOAL,
+               "Typed, with `apply` not inlined", "opaque", "generic", "typed"),
+         row("Time of a request in a batch of 32 over a lone one's", BATCH_GOAL,
+             results.ratio(calls, "request_4k", "mops", "batch"),
+             results.ratio(calls, "request_4k", "mops", "bare_batch"),
+             "Each function run twice, with nothing checked or recorded")])
 
 
 def bounds(results: Results) -> str:

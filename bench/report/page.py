@@ -6,6 +6,7 @@ import sys
 from pathlib import Path
 
 from report import tables, text
+from report.bounds import limits
 from report.results import MAIN_WORKLOADS, WORKLOADS, Cell, Results, distinct
 
 PLOTS = ("throughput.png", "stalls.png")
@@ -124,7 +125,7 @@ def costs(results: Results) -> str:
 
 
 def blocks(results: Results) -> dict[str, str]:
-    return {make.__name__: make(results) for make in (speed, stalls, costs)}
+    return {make.__name__: make(results) for make in (speed, stalls, costs, limits)}
 
 
 def filled(page: str, contents: dict[str, str]) -> str:

@@ -41,6 +41,7 @@ CONTENDERS = {
     "ck_ring": "ck_ring",
     "lfht": "cds_lfht",
     "bare": "no synchronization",
+    "bare_batch": "no synchronization, batches of 32 on two copies",
     "replicas": "no synchronization, four copies",
     "twins": "pthread spinlock, two copies",
     "universal_consensus": "wf_universal, consensus log",

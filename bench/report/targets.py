@@ -13,6 +13,9 @@ CONTENDED = (2, 8, 64)
 SPEED_GOALS = {("counter", 0): 2.0, ("counter", WORK_NS): 0.95, ("queue", 0): 2.5,
                ("queue", WORK_NS): 1.1, ("map100", 0): 1.1, ("map100", WORK_NS): 1.1,
                ("map10", 0): 2.5}
+GENERIC_GOAL = 0.85
+STANDBY_GOAL = 0.25
+BATCH_GOAL = 1 / 3
 LIMITS = ("request_64", "request_4k", "request_64k")
 MS = 1e6
 
@@ -113,7 +116,7 @@ def speed() -> Iterator[Target]:
                      contended[workload, think_ns], ["typed"], over("mutex"), at_least(goal))
     yield Target("Generic over typed, in those cells",
                  [cell for cells in contended.values() for cell in cells], ["generic"],
-                 over("typed"), at_least(0.85))
+                 over("typed"), at_least(GENERIC_GOAL))
     for think_ns, goal in ((0, 2), (WORK_NS, 3)):
         yield Target(f"p99.9 over the mutex's, at 2 threads with {text.work(think_ns)}",
                      grid("latency", MAIN_WORKLOADS, [2], [think_ns]), ["typed"],
@@ -122,7 +125,7 @@ def speed() -> Iterator[Target]:
         yield Target(f"Over the other revision, {which}",
                      grid("throughput", MAIN_WORKLOADS, threads, (0, WORK_NS)), OURS,
                      over_other_revision, at_least(goal))
-    for which, workload, threads, goal in (("Alone", "map100", (1,), 0.25),
+    for which, workload, threads, goal in (("Alone", "map100", (1,), STANDBY_GOAL),
                                            ("Contended", "map10", CONTENDED, 1.5)):
         yield Target(f"{which} with standbys, {WORKLOADS[workload]}: over the mutex",
                      grid("throughput", [workload], threads), ["typed_standby"], over("mutex"),
@@ -174,7 +177,7 @@ def requests() -> Iterator[Target]:
     yield Target("Time of a request over that of wf_apply", calls, ["generic"], over("request_4k"),
                  at_most(1.5))
     yield Target("Time of a request in a batch of 32 over that of a lone one", calls,
-                 ["request_4k"], over("batch"), at_most(1 / 3))
+                 ["request_4k"], over("batch"), at_most(BATCH_GOAL))
     for what, figure in (("time over the mutex's", over("mutex", "ns")),
                          ("memory for each byte", per_size("bytes"))):
         yield Target(f"Large requests: {what}, at 16 MiB over that at 1.6 MiB",

@@ -50,7 +50,7 @@ static inline void wfi_absorb(wfi_draft *draft, wfi_entry entry, unsigned char *
     draft->position += words;
 }
 
-/* Takes in one entry of any size, whose header has been read. */
+/* Takes in one entry, whose header has been read: a long one, or one that the draft foresaw. */
 static inline void wfi_replay_entry(wfi_draft *draft, wfi_journal *journal, wfi_entry entry)
 {
     const wf_object *const object = draft->object;
@@ -61,24 +61,28 @@ static inline void wfi_replay_entry(wfi_draft *draft, wfi_journal *journal, wfi_
     wfi_absorb(draft, entry, scratch, wfi_entry_words(&object->type, entry));
 }
 
-/* Replays the entries that lie whole in `count` words, up to one that is not small, and returns
- * their words. They run back to back, so that their cache misses overlap. */
+/* Replays the entries that lie whole in `count` words, and returns their words. They run back to
+ * back, so that their cache misses overlap. */
 static inline size_t wfi_replay_excerpt(wfi_draft *draft, const uint64_t *words, size_t count)
 {
     const wf_object *const object = draft->object;
-    void *const state = draft->copy->state;
     const uint64_t *const end = words + count;
     const uint64_t *at = words;
     while (end - at >= (ptrdiff_t)WFI_ENTRY_HEADER) {
         const wfi_entry entry = wfi_entry_from(at[0], at[1]);
-        const size_t length = WFI_ENTRY_HEADER + wfi_entry_op_words(entry);
-        if (WFI_UNLIKELY(length > (size_t)(end - at)) || WFI_UNLIKELY(!wfi_entry_is_small(entry)))
+        const size_t length = wfi_entry_words(&object->type, entry);
+        if (WFI_UNLIKELY(length > (size_t)(end - at)))
             break;
-        wfi_move_bytes(draft->local, at + WFI_ENTRY_HEADER, (length - WFI_ENTRY_HEADER) * WFI_WORD);
+        unsigned char *const scratch = wfi_draft_scratch(draft, entry);
+        if (WFI_UNLIKELY(!scratch))
+            break;
+        const size_t op_words = wfi_entry_op_words(entry);
+        wfi_move_bytes(scratch, at + WFI_ENTRY_HEADER, op_words * WFI_WORD);
+        if (WFI_UNLIKELY(wfi_entry_has_result(&object->type, entry)))
+            wfi_move_bytes(scratch + wfi_entry_result_offset(entry),
+                           at + WFI_ENTRY_HEADER + op_words, entry.room);
         at += length;
-        size_t unused = 0;
-        if (WFI_UNLIKELY(wfi_entry_run(object, state, entry, draft->local, &unused, NULL) !=
-                         WF_OK)) {
+        if (WFI_UNLIKELY(!wfi_entry_replay(object, draft->copy->state, entry, scratch))) {
             draft->spoilt = true;
             break;
         }
@@ -95,7 +99,7 @@ static inline void wfi_replay_journal(wfi_draft *draft, wfi_journal *journal, ui
     /* Bounded: the goal is fixed, and at most a ring's length away. */
     while (draft->position < goal && !draft->spoilt) {
         const uint64_t begin = draft->position;
-        const size_t most = draft->ahead == 0 && !object->type.replay ? WFI_EXCERPT_WORDS : 0;
+        const size_t most = draft->ahead == 0 ? WFI_EXCERPT_WORDS : 0;
         const size_t count = wfi_max((size_t)wfi_min(goal - begin, most), WFI_ENTRY_HEADER);
         uint64_t words[WFI_EXCERPT_WORDS];
         if (!wfi_journal_read(object, journal, begin, words, count))

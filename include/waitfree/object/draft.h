@@ -73,11 +73,11 @@ static inline bool wfi_draft_is_fresh(const wfi_draft *draft)
 }
 
 /* Where to run `entry`; NULL if there is no memory for it. */
-static inline unsigned char *wfi_draft_scratch(wfi_draft *draft, wfi_entry entry)
+static inline WFI_INLINE unsigned char *wfi_draft_scratch(wfi_draft *draft, wfi_entry entry)
 {
-    const size_t size = wfi_entry_scratch(entry);
-    if (WFI_LIKELY(size <= WFI_LOCAL_BYTES))
+    if (WFI_LIKELY(wfi_entry_is_small(entry)))
         return draft->local;
+    const size_t size = wfi_entry_scratch(entry);
     if (size <= draft->copy->scratch_size ||
         (draft->may_allocate && wfi_copy_grow_scratch(draft->object, draft->copy, size)))
         return draft->copy->scratch;

@@ -94,10 +94,11 @@ static inline WFI_INLINE size_t wfi_entry_scratch(wfi_entry entry)
     return wfi_entry_result_offset(entry) + wfi_padded(entry.room + 1);
 }
 
-/* A quick test that implies that its scratch fits on the stack. */
+/* Whether its scratch fits on the stack. The first test is only quicker. */
 static inline WFI_INLINE bool wfi_entry_is_small(wfi_entry entry)
 {
-    return (entry.op_size | entry.room) < WFI_LOCAL_BYTES / 2;
+    return WFI_LIKELY((entry.op_size | entry.room) < WFI_LOCAL_BYTES / 2) ||
+           wfi_entry_scratch(entry) <= WFI_LOCAL_BYTES;
 }
 
 static inline WFI_INLINE void wfi_blank_padding(unsigned char *bytes, size_t size)

@@ -86,8 +86,6 @@ static inline WFI_INLINE bool wfi_shortcut_take(wf_object *object, uint64_t flag
     WFI_PREFETCH_TO_WRITE(core);
     run->head = wfi_load(&core->head, WFI_SEQ_CST);
     if (WFI_UNLIKELY(!wfi_shortcut_find(object, run, flags)) ||
-        WFI_UNLIKELY(!journals &&
-                     wfi_hint(run->current->position) < wfi_hint(&core->journal_until)) ||
         WFI_UNLIKELY(!wfi_copy_lock(object, run->spare, WFI_FREE)))
         return false;
     /* Only with the spare ours can this head not come back. */
@@ -95,6 +93,7 @@ static inline WFI_INLINE bool wfi_shortcut_take(wf_object *object, uint64_t flag
     run->end = wfi_get(run->current->position);
     const uint64_t announced = wfi_load(&core->announced, WFI_SEQ_CST);
     if (WFI_UNLIKELY(!was_fresh) || WFI_UNLIKELY(announced != wfi_get(&core->served)) ||
+        WFI_UNLIKELY(!journals && run->end < wfi_hint(&core->journal_until)) ||
         WFI_UNLIKELY(wfi_is_marked(object, run->spare))) {
         wfi_copy_unlock(run->spare, WFI_FREE);
         return false;
@@ -136,7 +135,7 @@ static inline WFI_INLINE size_t wfi_type_result_size(const wf_object *object, co
 }
 
 /* Takes the spare and brings it up to date; its state is then `run->spare->state`. False if this is
- * not the commonest case. `type` equals the object's. */
+ * not the commonest case. `type` equals or outlines the object's. */
 static inline WFI_INLINE bool wfi_shortcut_begin(wf_object *object, const wf_type *type,
                                                  wfi_shortcut *run)
 {
@@ -210,7 +209,6 @@ static inline WFI_INLINE wf_status wfi_shortcut_sized(wf_object *object, size_t 
                                                       const void *op, void *result, wf_mode mode)
 {
     const wf_type outline = {0, 0, op_size, 0, object->type.apply, NULL, NULL, NULL, 0};
-    WFI_HIDE(op); /* as in wfi_move_bytes */
     return wfi_shortcut_apply(object, &outline, op, result, mode);
 }
 
@@ -236,6 +234,7 @@ static WFI_OUT_OF_LINE wf_status wfi_shortcut_any_size(wf_object *object, const 
 static inline WFI_INLINE wf_status wfi_shortcut_generic(wf_object *object, const void *op,
                                                         void *result, wf_mode mode)
 {
+    WFI_HIDE(op); /* as in wfi_move_bytes */
     if (!object->type.replay && object->type.op_size == WFI_WORD)
         return wfi_shortcut_one_word(object, op, result, mode);
     if (!object->type.replay && object->type.op_size == 2 * WFI_WORD)

@@ -18,8 +18,7 @@ typedef struct wfi_desk {
 /* As a draft would judge, since one may have to replay the entry without allocating. */
 static inline WFI_INLINE bool wfi_entry_can_run(const wfi_copy *spare, wfi_entry entry)
 {
-    return WFI_LIKELY(wfi_entry_is_small(entry)) ||
-           wfi_entry_scratch(entry) <= wfi_max(spare->scratch_size, WFI_LOCAL_BYTES);
+    return wfi_entry_is_small(entry) || wfi_entry_scratch(entry) <= spare->scratch_size;
 }
 
 typedef struct wfi_buffers {

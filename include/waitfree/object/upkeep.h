@@ -59,11 +59,13 @@ static inline void wfi_chase(wfi_draft *draft)
         wfi_replay_journals(draft, wfi_position_now(draft->object));
 }
 
-/* Upkeep gives way to callers who wait. A copy that only a whole copy can mend is worth waiting for
- * a gap; any other is warmed in time. */
+/* Upkeep gives way to callers who wait, so a mender looks for a gap. But not for a standby that the
+ * journals reach, which will be warmed anyway. */
 static inline void wfi_await_gap(wf_object *object, const wfi_copy *copy)
 {
-    if (wfi_journals_reach(object, wfi_hint(copy->position), wfi_position_now(object)))
+    const uint64_t position = wfi_hint(copy->position);
+    if (object->standbys != 0 && !(position & WFI_AHEAD) &&
+        wfi_journals_reach(object, position, wfi_position_now(object)))
         return;
     for (uint32_t round = 0; round != WFI_WATCH_ROUNDS && wfi_count_waiting(object) != 0; round++)
         wfi_spin(WFI_SPIN);

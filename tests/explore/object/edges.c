@@ -142,13 +142,16 @@ static void refuse_functions_without_a_limit(void)
     destroy_at(object, 6);
 }
 
-/* Whoever asked for a turn has gone, and the writer who gives way must not wait for it. */
+/* Whoever asked for a turn has gone, and the writer who gives way must not wait for it. Nor must a
+ * caller go on asking a writer who has gone. */
 static void give_way_to_no_one(void)
 {
     tuned.upkeep_period = 1;
     wf_object *const object = counter(0);
     wfi_store(&object->core->turn_is_wanted, 1, WFI_RELAXED);
     SIM_REQUIRE(explored_apply(object, zeros, NULL, WF_PATIENT) == WF_OK);
+    SIM_REQUIRE(!wfi_load(&object->core->turn_is_wanted, WFI_RELAXED));
+    SIM_REQUIRE(!wfi_ask_for_turn(object));
     SIM_REQUIRE(!wfi_load(&object->core->turn_is_wanted, WFI_RELAXED));
     destroy_at(object, 1);
 }

@@ -11,6 +11,12 @@
 #define BACKING_OFF \
     {TO(1, NULL, "apply"), TO(0, "wfi_copy_owner", NULL), TO(0, "wfi_head", NULL), THROUGH(1, 1)}
 
+/* Requests that spoil every draft are withdrawn by helpers, and by their callers. */
+#define WITHDRAWN_LATE \
+    {TO(2, "wfi_seat_replace", NULL), TO(2, "wfi_seat_replace", NULL), THROUGH(3, 1), \
+     TO(0, "wfi_head_replace", NULL), TO(0, "wfi_head", NULL), TO(1, NULL, "apply"), \
+     THROUGH(2, 1), TO(0, "wfi_seat_replace", NULL)}
+
 /* Preludes. A view that is left open on the spare sends the next update to a seat. */
 #define SHORTCUT_READY "a"
 #define FUNCTIONS_READY "a{fff}a{fff}"
@@ -150,10 +156,9 @@ const plot plots[] = {
      .cues = {ANNOUNCED(0), TO(1, "wfi_head_replace", NULL), TO(0, "wfi_head_replace", NULL),
               TO(1, NULL, "apply")}},
     {"offer-withdrawn-late", 2, STANDBYS(LUCKY, 2, 128, .takes_functions = true), "n",
-     {"n{p}", "n", "n{p}", "n"},
-     .cues = {TO(2, "wfi_seat_replace", NULL), TO(2, "wfi_seat_replace", NULL), THROUGH(3, 1),
-              TO(0, "wfi_head_replace", NULL), TO(0, "wfi_head", NULL), TO(1, NULL, "apply"),
-              THROUGH(2, 1), TO(0, "wfi_seat_replace", NULL)}},
+     {"n{p}", "n", "n{p}", "n"}, .cues = WITHDRAWN_LATE},
+    {"offer-withdrawn-in-shortcut", 1, STANDBYS(FLAT, 2, 128, .takes_functions = true), "n",
+     {"n{p}", "n", "n{p}", "n"}, .cues = WITHDRAWN_LATE},
     {"decided-agenda-trimmed", 2, STANDBYS(FLAT, 1, 128, ANY), "(n(n(nn)))", {"n(nn)x", "n"},
      .cues = {TO(0, "wfi_head_replace", NULL), TO(0, NULL, "apply"), TO(1, "wfi_slot_occupy", NULL),
               TO(1, "wfi_announced", NULL), THROUGH(0, 5)}},
