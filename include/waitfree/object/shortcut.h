@@ -70,8 +70,13 @@ static inline WFI_INLINE bool wfi_shortcut_find(wf_object *object, wfi_shortcut 
     wfi_copy *const one = wfi_load(&object->recent[0], WFI_ACQUIRE);
     wfi_copy *const other = wfi_load(&object->recent[1], WFI_ACQUIRE);
     if (wfi_shortcut_aim(run, one, one->name, other, other->name, flags) ||
-        wfi_shortcut_aim(run, other, other->name, one, one->name, flags))
+        wfi_shortcut_aim(run, other, other->name, one, one->name, flags)) {
+        /* These are not on the head's line, so they are fetched together. */
+        WFI_PREFETCH_TO_WRITE(run->spare->lock);
+        WFI_PREFETCH_TO_WRITE(run->spare->state);
+        (void)wfi_hint(run->current->position);
         return true;
+    }
     wfi_shortcut_remember(object, run->head);
     return false;
 }
