@@ -17,5 +17,14 @@ static void *create_capped(shape kind, const void *initial, size_t size)
     return create(kind, initial, size);
 }
 
+/* A view that is never closed keeps a counter off the head's line, as a preempted writer does. */
+static void *create_displaced(shape kind, const void *initial, size_t size)
+{
+    void *const shared = create(kind, initial, size);
+    (void)counter_view_open(shared);
+    return shared;
+}
+
 OBJECT_CONTENDER(capped, FIXED_SHAPES, create_capped, NULL);
+OBJECT_CONTENDER(displaced, SHAPE(COUNTER), create_displaced, NULL);
 #endif

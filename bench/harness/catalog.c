@@ -7,7 +7,8 @@ extern const contender mutex_contender, typed_contender, generic_contender, rwlo
 
 extern const contender typed_standby_contender, request_64_contender, request_4k_contender,
     request_64k_contender, batch_contender, shared_contender, robust_contender, capped_contender,
-    opaque_contender, replicas_contender, twins_contender, bare_batch_contender;
+    opaque_contender, replicas_contender, twins_contender, bare_batch_contender,
+    displaced_contender;
 
 extern const contender mutex_stoppable, typed_stoppable, generic_stoppable, rwlock_stoppable,
     spinlock_stoppable, combining_stoppable, left_right_stoppable, standby_stoppable, now_stoppable,
@@ -26,6 +27,7 @@ const entrant entrants[] = {
     {&generic_contender, &generic_stoppable},
     {&typed_standby_contender, NULL},
     {&capped_contender, NULL},
+    {&displaced_contender, NULL},
     {&opaque_contender, NULL},
     {&replicas_contender, NULL},
     {&twins_contender, NULL},

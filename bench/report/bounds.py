@@ -12,12 +12,6 @@ def alone_over_contended_mutex(results: Results, cell: Cell, contender: str) -> 
     return alone / mutex if alone is not None and mutex else None
 
 
-def two_threads_over_mutex(results: Results, cell: Cell, contender: str) -> float | None:
-    two = results.median(cell._replace(threads=2), contender, "mops")
-    mutex = results.median(cell, "mutex", "mops")
-    return two / mutex if two is not None and mutex else None
-
-
 def limits(results: Results) -> str:
     """The nearest bound on each target that is hard to meet."""
     def row(title: str, goal: float, ours: float | None, bound: float | None,
@@ -33,17 +27,18 @@ def limits(results: Results) -> str:
     def at(workload: str, threads: int, think_ns: int = 0) -> Cell:
         return Cell("throughput", workload, threads, think_ns, 0)
 
-    crowd, calls = at("map10", 64), Cell("requests", "counter", 1, 0, 0)
+    crowd, calls = at("counter", 64, WORK_NS), Cell("requests", "counter", 1, 0, 0)
+    displaced = results.median(at("counter", 2, WORK_NS), "displaced", "mops")
+    mutex = results.median(crowd, "mutex", "mops")
     return text.table(
         "Throughput over the mutex's, but for the last two rows.",
         ["Case", "Target", "Ours", "Bound", "The bound is"],
-        [speed("Counter with work, 2 threads", at("counter", 2, WORK_NS),
-               SPEED_GOALS["counter", WORK_NS], "One copy behind a spinlock", "spinlock"),
+        [row("Counter with work, 64 threads", SPEED_GOALS["counter", WORK_NS],
+             results.ratio(crowd, "typed", "mops"),
+             displaced / mutex if displaced and mutex else None,
+             "Two threads off the head's line, as after a preemption"),
          speed("Map, all updates, with work, 2 threads", at("map100", 2, WORK_NS),
                SPEED_GOALS["map100", WORK_NS], "Two copies behind a spinlock", "twins"),
-         row("Map, 10% updates, 64 threads", SPEED_GOALS["map10", 0],
-             results.ratio(crowd, "typed", "mops"), two_threads_over_mutex(results, crowd, "typed"),
-             "Our pace at 2 threads, where none is preempted"),
          speed("Map, all updates, alone, with standbys", at("map100", 1), STANDBY_GOAL,
                "Four copies, with no synchronization or journal", "replicas", "typed_standby"),
          speed("Counter, 2 threads: generic throughput over typed", at("counter", 2), GENERIC_GOAL,

@@ -17,6 +17,7 @@ CONTENDERS = {
     "generic": "wf_object, generic",
     "typed_standby": "wf_object, typed, standbys",
     "capped": "wf_object, typed, two copies at most",
+    "displaced": "wf_object, typed, off the head's line",
     "opaque": "wf_object, typed, `apply` not inlined",
     "standby": "wf_apply, standbys",
     "now": "wf_apply_now",

@@ -73,7 +73,7 @@ const section throughput_section = {
     .summary = "operations a second",
     .measure = measure_throughput,
     .contenders = ALL_CONTENDERS
-    ",bare,typed_standby,capped,opaque,replicas,twins,typed_against,generic_against",
+    ",bare,typed_standby,capped,displaced,opaque,replicas,twins,typed_against,generic_against",
     .workloads = MAIN_WORKLOADS,
     .threads = "1,2,8,64,cores",
     .think_ns = "0,200",

@@ -7,11 +7,12 @@ static uint64_t clock_ns;
 static uint64_t yields;
 static uint64_t readings;
 static void pass_time(uint64_t ns);
+static void take_a_nap(uint64_t ns);
 
 #define WFI_VIRTUAL_PLATFORM
 #define wfi_clock_ns() (readings++, clock_ns)
 #define wfi_pause() pass_time(20)
-#define wfi_nap(ns) (yields += (ns) == 0, pass_time(ns))
+#define wfi_nap(ns) take_a_nap(ns)
 #define wfi_sleep_on(word, value, ns, is_shared) ((void)(value), pass_time(ns))
 #define wfi_wake_all(word, is_shared) ((void)0)
 #define wfi_caller_hint() 0U
@@ -34,6 +35,18 @@ static void pass_time(uint64_t ns)
     clock_ns += ns;
     if (clock_ns >= view_ends_ns)
         wf_view_close(&timed_view);
+}
+
+static void (*at_next_nap)(void);
+
+static void take_a_nap(uint64_t ns)
+{
+    void (*const pending)(void) = at_next_nap;
+    at_next_nap = NULL;
+    if (pending)
+        pending();
+    yields += ns == 0;
+    pass_time(ns);
 }
 
 static bool copy_items(void *to, const void *from)
@@ -132,6 +145,34 @@ TEST(a_waiter_yields_only_in_a_crowd_and_where_a_copy_would_outlast_a_time_slice
             wfi_seat_leave(other);
         wf_object_destroy(object);
     }
+}
+
+static uint64_t first_naps_ns[2];
+
+static void second_waiter_naps(void)
+{
+    first_naps_ns[1] = clock_ns;
+}
+
+static void first_waiter_naps(void)
+{
+    first_naps_ns[0] = clock_ns;
+    at_next_nap = second_waiter_naps;
+    add(0, 1, 0);
+}
+
+/* The second arrives as the first gives up its processor. */
+TEST(of_the_waiters_behind_one_stall_only_the_first_spins)
+{
+    create((size_t)16 << 20, FLAT, NULL);
+    for (size_t stalls = 0; stalls < 2; stalls++) {
+        const uint64_t began_ns = clock_ns;
+        at_next_nap = first_waiter_naps;
+        (void)meet_a_view(ms);
+        assert_at_least(first_naps_ns[0], began_ns + 1000);
+        assert_int_equal(first_naps_ns[1], first_naps_ns[0]);
+    }
+    wf_object_destroy(object);
 }
 
 /* One copy would take 2 ms, and each view is shorter. */
@@ -278,6 +319,7 @@ int main(void)
         cmocka_unit_test(a_state_with_nothing_to_destroy_is_not_suspected_of_growing),
         cmocka_unit_test(
             a_waiter_yields_only_in_a_crowd_and_where_a_copy_would_outlast_a_time_slice),
+        cmocka_unit_test(of_the_waiters_behind_one_stall_only_the_first_spins),
         cmocka_unit_test(short_waits_for_views_add_up_to_a_copy_unless_they_are_far_apart),
         cmocka_unit_test(they_also_add_up_when_each_ends_in_a_warm_copy),
         cmocka_unit_test(unused_copies_go_within_seconds_but_never_the_reserve_or_the_standbys),

@@ -57,6 +57,8 @@ static inline wf_status wfi_retry(wf_object *object, wfi_call *call)
  * time that it needs varies fivefold with the distance between cores. */
 static inline wf_status wfi_back_off(wf_object *object, wfi_call *call)
 {
+    if (wfi_spinning_is_futile(object, call))
+        return WF_BUSY;
     uint64_t first = wfi_head(object);
     if (call->mode == WF_PATIENT && wfi_time_meetings(object, first)) {
         wfi_stand_aside(object, first);

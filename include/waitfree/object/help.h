@@ -65,10 +65,18 @@ static inline bool wfi_going_round_is_cheap(wf_object *object)
     return (object->standbys != 0 || wfi_spare_is_viewed(object)) && wfi_pool_warmest(object);
 }
 
+/* Whether another caller has spun in vain since the last commit. In a crowd, each who spun again
+ * would keep the processor from the thread that is in the way. */
+static inline bool wfi_spinning_is_futile(const wf_object *object, const wfi_call *call)
+{
+    return call->mode == WF_PATIENT && wfi_hint(&object->stalled_head) == wfi_head(object);
+}
+
 /* Waits on for a writer or a reader who is not running. WF_BUSY: it is time to go round. */
 static inline wf_status wfi_wait_patiently(wf_object *object, wfi_call *call)
 {
     wfi_wait wait = wfi_wait_begin(object);
+    wfi_set_hint(&object->stalled_head, wfi_head(object));
     const bool is_viewed = wfi_spare_is_viewed(object);
     const uint64_t position = wfi_position_now(object);
     const uint64_t debt_ns = is_viewed ? wfi_debt_ns(object, position) : 0;
@@ -93,7 +101,8 @@ static inline wf_status wfi_wait_patiently(wf_object *object, wfi_call *call)
  * it watches only its seat, so as not to slow that writer. */
 static inline wf_status wfi_await(wf_object *object, wfi_call *call)
 {
-    for (uint32_t round = 0; round != WFI_WATCH_ROUNDS; round++) {
+    const uint32_t rounds = wfi_spinning_is_futile(object, call) ? 0 : WFI_WATCH_ROUNDS;
+    for (uint32_t round = 0; round != rounds; round++) {
         if (2 * round + 1 > WFI_QUIET_ROUNDS && wfi_use_spare(object, call) == WF_NO_MEMORY)
             return WF_NO_MEMORY;
         if (wfi_call_is_pending(call))

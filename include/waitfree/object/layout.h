@@ -178,6 +178,8 @@ struct wf_object {
     wfi_word timed_at;
     wfi_word growth_ps;
 
+    wfi_word stalled_head; /* at which a patient caller last spun in vain, or 0 */
+
     /* For freeing unused copies: see upkeep.h. */
     wfi_word linger_ns;
     wfi_word period_began_ns;

@@ -75,6 +75,7 @@ static inline void wfi_handle_init(wf_object *object, const wf_type *type,
     wfi_init(&object->copy_ns, type->state_size / WFI_BYTES_PER_NS);
     wfi_init(&object->timed_at, 0);
     wfi_init(&object->growth_ps, wfi_may_grow(type) ? WFI_FIRST_GROWTH_PS : 0);
+    wfi_init(&object->stalled_head, 0);
     wfi_init(&object->linger_ns, WFI_LINGER_NS);
     wfi_init(&object->period_began_ns, 0);
     wfi_init(&object->period_began_at, 0);

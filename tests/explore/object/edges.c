@@ -1,5 +1,5 @@
 /* What one thread can show: creation with each allocation failing, the default journals, requests
- * that are refused, and one of several megabytes. */
+ * that are refused, and one of several megabytes. And, with a second, a whole turn. */
 #include "library.h"
 
 #include "searches.h"
@@ -156,6 +156,44 @@ static void give_way_to_no_one(void)
     destroy_at(object, 1);
 }
 
+static uint64_t commits_made;
+static bool turn_is_over;
+
+static void write_on(void *object)
+{
+    for (; !turn_is_over; commits_made++)
+        SIM_REQUIRE(explored_apply(object, zeros, NULL, WF_PATIENT) == WF_OK);
+}
+
+static void stand_aside(void *object)
+{
+    wfi_stand_aside(object, wfi_head(object));
+    turn_is_over = true;
+}
+
+static void setup_turn(void *context)
+{
+    (void)context;
+    tuned = brief;
+    commits_made = 0;
+    turn_is_over = false;
+}
+
+/* The clock stands still, so a turn that succeeds takes no time, and one that fails counts. */
+static void take_a_turn(void *context)
+{
+    (void)context;
+    wf_object *const object = counter(0);
+    wfi_store(&object->paces.together, 1000, WFI_RELAXED);
+    const sim_thread waiter = sim_spawn(stand_aside, object);
+    const sim_thread writer = sim_spawn(write_on, object);
+    while (sim_step(waiter, 1))
+        sim_step_to(writer, "wfi_head_replace", "cas");
+    sim_finish(writer);
+    SIM_REQUIRE(commits_made >= WFI_SHORT_TURN && wfi_load(&object->paces.alone, WFI_RELAXED) == 0);
+    destroy_at(object, commits_made);
+}
+
 /* Seats this large grow by a quarter, not fourfold; and the room that is not used costs no step. */
 static void ask_for_megabytes(void)
 {
@@ -203,5 +241,6 @@ bool search_edges(void)
         const sim_scenario scenario = {edges[i].name, setup, .context = &edges[i]};
         ok &= tally(sim_exhaust(&scenario, (sim_bounds){.faults = edges[i].faults}));
     }
-    return ok;
+    const sim_scenario turn = {.name = "edges/turn", .setup = setup_turn};
+    return tally(sim_drive(&turn, take_a_turn, (sim_bounds){0})) && ok;
 }
