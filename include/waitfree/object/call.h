@@ -95,7 +95,7 @@ static inline WFI_INLINE void wfi_call_take_answer(const wf_object *object, wfi_
                                                    const wfi_word *answer)
 {
     wfi_store(&call->seat->ticket, WFI_VACANT, WFI_SEQ_CST);
-    call->done = wfi_answer_unpack(&object->type, answer, call->requests);
+    call->done = wfi_answer_unpack(&object->type, answer, call->requests, call->sizes.count);
     call->is_over = true;
 }
 
@@ -113,7 +113,8 @@ static inline bool wfi_call_rise(wf_object *object, wfi_call *call)
         return false;
     }
     if (!call->is_over) {
-        call->done = wfi_answer_unpack(&object->type, wfi_seat_words(seat), call->requests);
+        call->done = wfi_answer_unpack(&object->type, wfi_seat_words(seat), call->requests,
+                                       call->sizes.count);
         /* If there was only one visitor, it is the one who answered, and so has finished. */
         seat->departed += wfi_load(&seat->visitors, WFI_SEQ_CST) == seat->departed + 1;
     }

@@ -247,8 +247,8 @@ static WFI_OUT_OF_LINE wf_status wfi_attempt(wfi_draft *draft, wfi_call *call, b
     if (agenda.calls != 0)
         wfi_answer_agenda(draft, call, &agenda);
     if (is_direct) {
-        call->done =
-            wfi_answer_unpack(&draft->object->type, agenda.words + agenda.end, call->requests);
+        call->done = wfi_answer_unpack(&draft->object->type, agenda.words + agenda.end,
+                                       call->requests, call->sizes.count);
         call->is_over = true;
     }
     return WF_OK;

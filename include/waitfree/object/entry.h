@@ -291,9 +291,11 @@ static inline WFI_INLINE size_t wfi_answer_put(wfi_word *to, const unsigned char
 
 /* Hands an answer that no one is changing to the requests. Returns how many took effect. */
 static inline WFI_INLINE size_t wfi_answer_unpack(const wf_type *type, const wfi_word *answer,
-                                                  wf_request *requests)
+                                                  wf_request *requests, size_t count)
 {
     const size_t done = (uint32_t)wfi_get(answer++);
+    WFI_ASSUME(done <= count);
+    (void)count;
     for (size_t i = 0; i != done; i++) {
         wf_request *const request = &requests[i];
         const size_t size = (size_t)wfi_get(answer++);

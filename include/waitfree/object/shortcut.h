@@ -71,9 +71,8 @@ static inline WFI_INLINE bool wfi_shortcut_find(wf_object *object, wfi_shortcut 
     wfi_copy *const other = wfi_load(&object->recent[1], WFI_ACQUIRE);
     if (wfi_shortcut_aim(run, one, one->name, other, other->name, flags) ||
         wfi_shortcut_aim(run, other, other->name, one, one->name, flags)) {
-        /* These are not on the head's line, so they are fetched together. */
+        /* These may each be on a line of their own, so they are fetched together. */
         WFI_PREFETCH_TO_WRITE(run->spare->lock);
-        WFI_PREFETCH_TO_WRITE(run->spare->state);
         (void)wfi_hint(run->current->position);
         return true;
     }

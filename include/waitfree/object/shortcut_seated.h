@@ -55,12 +55,13 @@ static inline WFI_INLINE bool wfi_seated_read_last(const wf_object *object, cons
     const wfi_word *const words = wfi_record_words(record);
     const uint64_t entries = wfi_get(&words[WFI_RECORD_ENTRIES]);
     const uint64_t length = wfi_get(&words[WFI_RECORD_LENGTH]);
-    const uint64_t seat = wfi_get(&words[WFI_RECORD_AGENDA + WFI_ITEM_SEAT]);
-    const uint64_t ticket = wfi_get(&words[WFI_RECORD_AGENDA + WFI_ITEM_TICKET]);
-    return WFI_LIKELY(wfi_get(&words[WFI_RECORD_CALLS]) == 1) &&
-           WFI_LIKELY(run->position + length == run->end) &&
+    /* First, since a new record has no item to read. */
+    if (WFI_UNLIKELY(wfi_get(&words[WFI_RECORD_CALLS]) != 1))
+        return false;
+    const wfi_item item = wfi_item_get(words + WFI_RECORD_AGENDA);
+    return WFI_LIKELY(run->position + length == run->end) &&
            WFI_LIKELY(wfi_shortcut_is_fresh(run)) &&
-           WFI_LIKELY(!wfi_seat_awaits(wfi_seat_named(object, seat), ticket)) &&
+           WFI_LIKELY(!wfi_seat_awaits(wfi_seat_named(object, item.seat), item.ticket)) &&
            wfi_slip_get(last, words + entries, length);
 }
 
