@@ -29,6 +29,7 @@ static struct {
     wf_mode mode;
     uint64_t period; /* pauses between its calls; 0: it is not running */
     bool is_in_a_call;
+    bool only_nods;   /* it grants a turn without waiting it out, since on one thread none comes */
     uint64_t pauses;  /* its own */
     uint64_t awaited; /* pauses of the first writer */
 } other;
@@ -43,6 +44,8 @@ static void let_the_other_run(void)
 {
     now++;
     wf_view_close(&obstacle);
+    if (other.only_nods)
+        wfi_store(&object->core->turn_is_wanted, 0, WFI_RELAXED);
     if (other.is_in_a_call) {
         other.pauses++;
     } else if (other.period != 0 && ++other.awaited % other.period == 0) {
@@ -85,10 +88,12 @@ static uint64_t meet(wf_mode mode, wf_mode others_mode, uint64_t period)
 static size_t turns_in(size_t laps, uint64_t together, uint64_t alone)
 {
     size_t turns = 0;
+    other.only_nods = true;
     for (size_t i = 0; i < laps; i++) {
         go_on(WFI_LAP, together);
         turns += meet(WF_PATIENT, WF_PATIENT, alone) >= PART;
     }
+    other.only_nods = false;
     return turns;
 }
 
@@ -107,6 +112,15 @@ TEST(callers_take_turns_while_one_alone_is_quicker_than_both)
     (void)turns_in(10, BUSY, BUSY);
     assert_at_most(turns_in(100, BUSY, BUSY), 2);
     assert_at_least(turns_in(100, 4 * BUSY, BUSY), 90);
+    wf_object_destroy(object);
+}
+
+/* Each turn is a long wait for one call, which a small gain does not justify. */
+TEST(a_gain_of_a_quarter_is_not_worth_turns)
+{
+    create();
+    (void)turns_in(50, BUSY + BUSY / 4, BUSY);
+    assert_at_most(turns_in(1000, BUSY + BUSY / 4, BUSY), 50);
     wf_object_destroy(object);
 }
 
@@ -195,6 +209,7 @@ int main(void)
 {
     const struct CMUnitTest turns[] = {
         cmocka_unit_test(callers_take_turns_while_one_alone_is_quicker_than_both),
+        cmocka_unit_test(a_gain_of_a_quarter_is_not_worth_turns),
         cmocka_unit_test(a_turn_that_did_not_pay_is_tried_again_but_seldom),
         cmocka_unit_test(one_interruption_neither_begins_turns_nor_ends_them),
         cmocka_unit_test(

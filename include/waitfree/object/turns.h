@@ -58,11 +58,11 @@ static inline void wfi_average(wfi_half_word *average, uint64_t pace)
     wfi_store(average, (uint32_t)((3 * before + pace) / 4), WFI_RELAXED);
 }
 
-/* Turns cost latency, so they must gain an eighth. */
+/* Turns cost latency, so they must gain a third. */
 static inline bool wfi_turns_pay(const wfi_paces *paces)
 {
     const uint64_t alone = wfi_load(&paces->alone, WFI_RELAXED);
-    return alone + alone / 8 < wfi_load(&paces->together, WFI_RELAXED);
+    return alone + alone / 3 < wfi_load(&paces->together, WFI_RELAXED);
 }
 
 /* For a patient caller who has met another at `head`. Returns whether to stand aside. A lap may
