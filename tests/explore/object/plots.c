@@ -135,6 +135,8 @@ const plot plots[] = {
     /* Journals. */
     {"journal-read-as-it-wraps", 2, JOURNAL(DEEP, 64), ONE_LAGS "(a", {"n", "nnn"},
      .cues = {TO(0, "wfi_copy_journal", NULL)}},
+    {"long-entry-read-as-it-wraps", 1, {DEEP, .journal_bytes = 512, .takes_functions = true},
+     "(aa{h}a)", .programs = {"r", "n{h}n{h}n{h}n{h}"}},
     {"journal-replays-luck", 2, JOURNAL(LUCKY, 256), ONE_LAGS, .programs = {"(an)", "nt"}},
     {"journal-too-small", 2, JOURNAL(FLAT, 16), ONE_LAGS, .programs = {"(an)", "a"}},
     {"journal-trimmed-under-reader", 2, JOURNAL(DEEP, 256), "(aa(aa))", .programs = {"xx", "(an)"}},
