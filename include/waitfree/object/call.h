@@ -38,7 +38,7 @@ static inline WFI_INLINE bool wfi_call_is_pending(const wfi_call *call)
 }
 
 /* Leases a seat and offers the requests in it. Returns whether there was one. */
-static inline bool wfi_call_sit(wf_object *object, wfi_call *call)
+static inline WFI_INLINE bool wfi_call_sit(wf_object *object, wfi_call *call)
 {
     const bool may_add = call->mode != WF_TRY;
     call->seat = wfi_seat_lease(object, wfi_seat_room_for(call->sizes), may_add);

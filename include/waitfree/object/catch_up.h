@@ -61,14 +61,39 @@ static inline void wfi_replay_entry(wfi_draft *draft, wfi_journal *journal, wfi_
     wfi_absorb(draft, entry, scratch, wfi_entry_words(&object->type, entry));
 }
 
-/* Replays the entries that lie whole in `count` words, and returns their words. They run back to
- * back, so that their cache misses overlap. */
+/* Replays entries for as long as they are plain operations, and returns where they end. The fewer
+ * instructions come between two, the more of their cache misses overlap. */
+static inline const uint64_t *wfi_replay_plain(wfi_draft *draft, const uint64_t *at,
+                                               const uint64_t *end)
+{
+    const wf_type *const type = &draft->object->type;
+    if (type->replay || draft->object->guard || !wfi_may_be_lone(type))
+        return at;
+    const size_t length = wfi_entry_words(type, wfi_entry_of_type(type));
+    void *const state = draft->copy->state;
+    WFI_ALIGNAS(16) unsigned char result[WFI_LOCAL_BYTES];
+    while ((size_t)(end - at) >= length && at[1] == 0) {
+        const void *op = at + WFI_ENTRY_HEADER;
+        if ((uintptr_t)op % WFI_MAX_ALIGN != 0) {
+            wfi_move_bytes(draft->local, op, type->op_size);
+            op = draft->local;
+        }
+        at += length;
+        if (WFI_UNLIKELY(!type->apply(state, op, result))) {
+            draft->spoilt = true;
+            break;
+        }
+    }
+    return at;
+}
+
+/* Replays the entries that lie whole in `count` words, back to back, and returns their words. */
 static inline size_t wfi_replay_excerpt(wfi_draft *draft, const uint64_t *words, size_t count)
 {
     const wf_object *const object = draft->object;
     const uint64_t *const end = words + count;
-    const uint64_t *at = words;
-    while (end - at >= (ptrdiff_t)WFI_ENTRY_HEADER) {
+    const uint64_t *at = wfi_replay_plain(draft, words, end);
+    while (!draft->spoilt && end - at >= (ptrdiff_t)WFI_ENTRY_HEADER) {
         const wfi_entry entry = wfi_entry_from(at[0], at[1]);
         const size_t length = wfi_entry_words(&object->type, entry);
         if (WFI_UNLIKELY(length > (size_t)(end - at)))
@@ -82,10 +107,7 @@ static inline size_t wfi_replay_excerpt(wfi_draft *draft, const uint64_t *words,
             wfi_move_bytes(scratch + wfi_entry_result_offset(entry),
                            at + WFI_ENTRY_HEADER + op_words, entry.room);
         at += length;
-        if (WFI_UNLIKELY(!wfi_entry_replay(object, draft->copy->state, entry, scratch))) {
-            draft->spoilt = true;
-            break;
-        }
+        draft->spoilt = !wfi_entry_replay(object, draft->copy->state, entry, scratch);
     }
     return (size_t)(at - words);
 }
@@ -101,7 +123,7 @@ static inline void wfi_replay_journal(wfi_draft *draft, wfi_journal *journal, ui
         const uint64_t begin = draft->position;
         const size_t most = draft->ahead == 0 ? WFI_EXCERPT_WORDS : 0;
         const size_t count = wfi_max((size_t)wfi_min(goal - begin, most), WFI_ENTRY_HEADER);
-        uint64_t words[WFI_EXCERPT_WORDS];
+        WFI_ALIGNAS(16) uint64_t words[WFI_EXCERPT_WORDS];
         if (!wfi_journal_read(object, journal, begin, words, count))
             return;
         const size_t done = most != 0 ? wfi_replay_excerpt(draft, words, count) : 0;

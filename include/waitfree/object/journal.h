@@ -52,6 +52,10 @@ static inline wfi_pen wfi_pen_take(wfi_journal *journal)
 static inline WFI_INLINE void wfi_ring_put(wfi_word *ring, size_t size, size_t at, const void *from,
                                            size_t count)
 {
+    if (WFI_LIKELY((at & (size - 1)) + count <= size)) {
+        wfi_put_many(&ring[at & (size - 1)], from, count);
+        return;
+    }
     for (size_t i = 0; i != count; i++)
         wfi_put_words(&ring[(at + i) & (size - 1)], (const unsigned char *)from + i * WFI_WORD, 1);
 }
@@ -59,6 +63,10 @@ static inline WFI_INLINE void wfi_ring_put(wfi_word *ring, size_t size, size_t a
 static inline WFI_INLINE void wfi_ring_get(const wfi_word *ring, size_t size, size_t at, void *to,
                                            size_t count)
 {
+    if (WFI_LIKELY((at & (size - 1)) + count <= size)) {
+        wfi_get_many(to, &ring[at & (size - 1)], count);
+        return;
+    }
     for (size_t i = 0; i != count; i++)
         wfi_get_words((unsigned char *)to + i * WFI_WORD, &ring[(at + i) & (size - 1)], 1);
 }

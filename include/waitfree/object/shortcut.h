@@ -107,16 +107,22 @@ static inline WFI_INLINE bool wfi_shortcut_take(wf_object *object, uint64_t flag
 }
 
 /* Commits the spare, which has `words` of entries beyond history, and keeps it. False if it was
- * overtaken; the spare has then been given back. */
-static inline WFI_INLINE bool wfi_shortcut_publish(wf_object *object, wfi_shortcut *run,
+ * overtaken. */
+static inline WFI_INLINE bool wfi_shortcut_propose(wf_object *object, const wfi_shortcut *run,
                                                    size_t words)
 {
     wfi_put(run->spare->position, run->end + words);
-    if (WFI_UNLIKELY(!wfi_head_replace(object, run->head, run->next))) {
-        wfi_shortcut_spoil(*run);
-        return false;
-    }
-    return true;
+    return wfi_head_replace(object, run->head, run->next);
+}
+
+/* The same for entries that were not decided, so that losing spoils the spare. */
+static inline WFI_INLINE bool wfi_shortcut_publish(wf_object *object, wfi_shortcut *run,
+                                                   size_t words)
+{
+    if (WFI_LIKELY(wfi_shortcut_propose(object, run, words)))
+        return true;
+    wfi_shortcut_spoil(*run);
+    return false;
 }
 
 static inline WFI_INLINE void wfi_shortcut_end(wf_object *object, wfi_shortcut run, wf_mode mode)

@@ -65,20 +65,25 @@ static inline WFI_INLINE bool wfi_seated_read_last(const wf_object *object, cons
            wfi_slip_get(last, words + entries, length);
 }
 
-/* Decides an agenda of our own call. The CAS also vouches for what was read of the last commit. */
-static inline WFI_INLINE bool wfi_seated_decide(wf_object *object, const wfi_shortcut *run,
+/* Decides an agenda of our own call, and makes that the run's head. The CAS also vouches for what
+ * was read of the last commit. */
+static inline WFI_INLINE bool wfi_seated_decide(wf_object *object, wfi_shortcut *run,
                                                 const wfi_call *call, wfi_record *record)
 {
     const wfi_item item = {wfi_seat_name(object, call->seat), call->ticket, call->sizes};
+    const uint64_t base = run->head;
     wfi_item_put(wfi_record_words(record) + WFI_RECORD_AGENDA, item);
     wfi_put(&wfi_record_words(record)[WFI_RECORD_CALLS], 1);
-    return wfi_head_replace(object, run->head, run->head | WFI_DECIDED);
+    run->head = base | WFI_DECIDED; /* it names the spare already */
+    return wfi_head_replace(object, base, run->head);
 }
 
-/* Completes the record. `done` says whether our entry took effect, with a result of `size`. */
+/* Completes the record. Our entry has added `length` words to history, or 0 if it failed, and gave
+ * a result of `size`. */
 static inline WFI_INLINE void wfi_seated_record(wfi_word *record, wfi_sizes sizes, wfi_slip *own,
-                                                bool done, size_t size)
+                                                size_t length, size_t size)
 {
+    const bool done = length != 0;
     const wfi_entry entry = wfi_slip_entry(own);
     const unsigned char *const result = wfi_slip_scratch(own) + wfi_entry_result_offset(entry);
     wfi_word *const answer = record + WFI_SEATED_ANSWER;
@@ -88,10 +93,10 @@ static inline WFI_INLINE void wfi_seated_record(wfi_word *record, wfi_sizes size
     wfi_header_put(entries, entry);
     wfi_put_words(entries + WFI_ENTRY_HEADER, wfi_slip_scratch(own), wfi_entry_op_words(entry));
     wfi_put(&record[WFI_RECORD_ENTRIES], WFI_SEATED_ANSWER + sizes.answer_words);
-    wfi_put(&record[WFI_RECORD_LENGTH], done ? sizes.entry_words : 0);
+    wfi_put(&record[WFI_RECORD_LENGTH], length);
 }
 
-/* Gives up after deciding at `head`. The spare is at `position`, and has `ahead` words more. */
+/* Gives up after the decision `head`. The spare is at `position`, and has `ahead` words more. */
 static WFI_OUT_OF_LINE void wfi_seated_give_up(wf_object *object, wfi_call *call, uint64_t head,
                                                uint64_t position, size_t ahead)
 {
@@ -100,7 +105,7 @@ static WFI_OUT_OF_LINE void wfi_seated_give_up(wf_object *object, wfi_call *call
     wfi_put(spare->position, position);
     wfi_draft_begin(&draft, object, spare, call->mode);
     draft.ahead = ahead;
-    call->decision = head | WFI_DECIDED;
+    call->decision = head;
     wfi_finish_draft(&draft, call);
 }
 
@@ -120,13 +125,12 @@ static inline WFI_INLINE void wfi_seated_serve(wf_object *object, wfi_call *call
         return;
     }
     const size_t length = status == WF_OK ? call->sizes.entry_words : 0;
-    wfi_seated_record(record, call->sizes, own, status == WF_OK, size);
+    wfi_seated_record(record, call->sizes, own, length, size);
     wfi_pen pen = wfi_pen_take(wfi_copy_journal(run.spare));
     wfi_pen_copy(object, &pen, run.position, last->words, (size_t)(run.end - run.position));
     wfi_pen_confirm(&pen);
     wfi_pen_copy(object, &pen, run.end, own->words, length);
-    wfi_put(run.spare->position, run.end + length);
-    if (WFI_UNLIKELY(!wfi_head_replace(object, run.head | WFI_DECIDED, run.next))) {
+    if (WFI_UNLIKELY(!wfi_shortcut_propose(object, &run, length))) {
         wfi_seated_give_up(object, call, run.head, run.end, length);
         return;
     }

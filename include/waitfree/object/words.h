@@ -79,6 +79,27 @@ static inline WFI_INLINE void wfi_get_words(void *to, const wfi_word *from, size
         wfi_get_word(to, from, i);
 }
 
+/* For longer runs, two words to a turn of the loop. */
+static inline WFI_INLINE void wfi_put_many(wfi_word *to, const void *from, size_t count)
+{
+    if (count % 2 != 0)
+        wfi_put_word(to, from, 0);
+    for (size_t i = count % 2; i != count; i += 2) {
+        wfi_put_word(to, from, i);
+        wfi_put_word(to, from, i + 1);
+    }
+}
+
+static inline WFI_INLINE void wfi_get_many(void *to, const wfi_word *from, size_t count)
+{
+    if (count % 2 != 0)
+        wfi_get_word(to, from, 0);
+    for (size_t i = count % 2; i != count; i += 2) {
+        wfi_get_word(to, from, i);
+        wfi_get_word(to, from, i + 1);
+    }
+}
+
 /* The bytes of `size` that make no whole word, without a call. */
 static inline WFI_INLINE void wfi_move_tail(unsigned char *to, const unsigned char *from,
                                             size_t size)
