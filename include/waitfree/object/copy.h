@@ -17,9 +17,15 @@ static inline bool wfi_state_fits_nook(const wf_type *type)
            wfi_words_for(type->state_size) + wfi_lone_words(type) <= WFI_NOOK_WORDS;
 }
 
-static inline bool wfi_copy_is_in_nook(const wf_object *object, const wfi_copy *copy)
+/* Where a copy keeps a state that needs no block of its own, or NULL. Beyond the first two, and not
+ * in a file, there is room for one word on the cache line of the lock. */
+static inline void *wfi_copy_nook(const wf_object *object, const wfi_copy *copy)
 {
-    return copy->name < 2 && wfi_state_fits_nook(&object->type);
+    if (!wfi_state_fits_nook(&object->type))
+        return NULL;
+    if (copy->name < 2)
+        return object->core->nooks[copy->name];
+    return !object->sharing && object->type.state_size <= WFI_WORD ? &copy->books->lone[1] : NULL;
 }
 
 /* What each copy needs beside its books for `lone` words that do not fit there. */
@@ -218,8 +224,8 @@ static inline bool wfi_copy_furnish(wf_object *object, wfi_copy *copy)
         (is_prepared && object->journal_words != 0 && !wfi_copy_journal(copy) &&
          !wfi_copy_add_journal(object, copy)))
         return false;
-    copy->state = wfi_copy_is_in_nook(object, copy) ? object->core->nooks[copy->name]
-                                                    : wfi_state_allocate(type, &object->allocator);
+    void *const nook = wfi_copy_nook(object, copy);
+    copy->state = nook ? nook : wfi_state_allocate(type, &object->allocator);
     if (copy->state)
         wfi_fetch_add(&object->copy_count, 1, WFI_RELAXED);
     return copy->state != NULL;
@@ -241,7 +247,7 @@ static inline void wfi_copy_strip(wf_object *object, wfi_copy *copy, bool alone)
     wfi_copy_unbuild(object, copy);
     copy->state = NULL;
     wfi_put(copy->position, WFI_SPOILT);
-    if (!wfi_copy_is_in_nook(object, copy))
+    if (!wfi_copy_nook(object, copy))
         wfi_state_release(&object->type, &object->allocator, state);
     wfi_copy_set_scratch(object, copy, NULL, 0);
 

@@ -69,13 +69,12 @@ static inline WFI_INLINE bool wfi_shortcut_find(wf_object *object, wfi_shortcut 
     /* Acquire: pairs with wfi_shortcut_remember. */
     wfi_copy *const one = wfi_load(&object->recent[0], WFI_ACQUIRE);
     wfi_copy *const other = wfi_load(&object->recent[1], WFI_ACQUIRE);
+    /* Before the head has come, and so before it is known which is the spare. */
+    WFI_PREFETCH_TO_WRITE(one->lock);
+    WFI_PREFETCH_TO_WRITE(other->lock);
     if (wfi_shortcut_aim(run, one, one->name, other, other->name, flags) ||
-        wfi_shortcut_aim(run, other, other->name, one, one->name, flags)) {
-        /* These may each be on a line of their own, so they are fetched together. */
-        WFI_PREFETCH_TO_WRITE(run->spare->lock);
-        (void)wfi_hint(run->current->position);
+        wfi_shortcut_aim(run, other, other->name, one, one->name, flags))
         return true;
-    }
     wfi_shortcut_remember(object, run->head);
     return false;
 }

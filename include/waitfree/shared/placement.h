@@ -50,7 +50,8 @@ static inline void wfi_place_copy(wfi_shared *shared, const wfi_header *header,
     unsigned char *const start = shared->base + at->copies + name * at->copy_stride;
     wfi_copy_place(object, copy, name,
                    (wfi_books *)(void *)(shared->base + at->books + name * at->books_stride));
-    copy->state = wfi_copy_is_in_nook(object, copy) ? object->core->nooks[name] : start;
+    void *const nook = wfi_copy_nook(object, copy);
+    copy->state = nook ? nook : start;
     wfi_init(&copy->record, (wfi_record *)(void *)(start + at->record));
     copy->scratch = start + at->scratch;
     copy->scratch_size = header->scratch_bytes;
