@@ -206,7 +206,8 @@ static inline WFI_INLINE wf_status wfi_update_catching(wf_object *object, const 
     if (WFI_UNLIKELY(!object || !op))
         return WF_INVALID;
     wfi_shortcut run;
-    if (WFI_UNLIKELY(!wfi_shortcut_begin(object, type, &run)))
+    if (WFI_UNLIKELY(!wfi_shortcut_find(object, &run, WFI_LONE)) ||
+        WFI_UNLIKELY(!wfi_shortcut_begin(object, type, &run)))
         return wfi_update_guarded(object, op, result, mode);
     alignas(WFI_MAX_ALIGN) unsigned char own_op[WFI_LOCAL_BYTES];
     alignas(WFI_MAX_ALIGN) unsigned char output[WFI_LOCAL_BYTES];

@@ -3,6 +3,7 @@
 #ifndef WFI_OBJECT_BACK_OFF_H
 #define WFI_OBJECT_BACK_OFF_H
 
+#include "shortcut.h"
 #include "shortcut_requests.h"
 #include "shortcut_seated.h"
 

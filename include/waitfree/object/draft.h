@@ -58,7 +58,7 @@ static inline void wfi_draft_end(wfi_draft *draft)
     wfi_copy *const copy = draft->copy;
     wfi_draft_let_go(draft);
     if (WFI_LIKELY(draft->committed)) {
-        wfi_copy_unlock(copy, WFI_FREE);
+        wfi_copy_unlock(copy->lock, WFI_FREE);
         return;
     }
     copy->books->ahead = draft->ahead;

@@ -191,7 +191,7 @@ static inline bool wfi_object_fill(wf_object *object, const void *initial)
             return false;
         if (is_prepared)
             wfi_copy_touch(object, copy);
-        wfi_copy_unlock(copy, WFI_FREE);
+        wfi_copy_unlock(copy->lock, WFI_FREE);
         if (copy->name >= 2 + object->standbys)
             continue;
         const uint64_t began_ns = object->type.copy ? wfi_clock_ns() : 0;

@@ -81,15 +81,16 @@ static inline WFI_INLINE uint32_t wfi_copy_owner(const wfi_copy *copy)
     return wfi_load(copy->lock, WFI_SEQ_CST);
 }
 
-static inline WFI_INLINE bool wfi_copy_lock(const wf_object *object, wfi_copy *copy, uint32_t from)
+static inline WFI_INLINE bool wfi_copy_lock(const wf_object *object, wfi_half_word *lock,
+                                            uint32_t from)
 {
-    return wfi_cas(copy->lock, &from, object->owner, WFI_SEQ_CST, WFI_SEQ_CST);
+    return wfi_cas(lock, &from, object->owner, WFI_SEQ_CST, WFI_SEQ_CST);
 }
 
 /* Release: hands the copy to its next owner. */
-static inline WFI_INLINE void wfi_copy_unlock(wfi_copy *copy, uint32_t to)
+static inline WFI_INLINE void wfi_copy_unlock(wfi_half_word *lock, uint32_t to)
 {
-    wfi_store(copy->lock, to, WFI_RELEASE);
+    wfi_store(lock, to, WFI_RELEASE);
 }
 
 /* Comes before giving back a copy that was not committed, and between a draft's two copies. */
@@ -102,17 +103,17 @@ static inline void wfi_pool_count_return(wf_object *object)
 static inline void wfi_copy_return(wf_object *object, wfi_copy *copy, uint32_t to)
 {
     wfi_pool_count_return(object);
-    wfi_copy_unlock(copy, to);
+    wfi_copy_unlock(copy->lock, to);
 }
 
 /* Takes a copy that has a state, if it is neither owned, current nor held. */
 static inline WFI_INLINE bool wfi_copy_take(const wf_object *object, wfi_copy *copy)
 {
-    if (wfi_copy_owner(copy) != WFI_FREE || !wfi_copy_lock(object, copy, WFI_FREE))
+    if (wfi_copy_owner(copy) != WFI_FREE || !wfi_copy_lock(object, copy->lock, WFI_FREE))
         return false;
     if (WFI_LIKELY(wfi_head_current(wfi_head(object)) != copy->name && !wfi_is_held(object, copy)))
         return true;
-    wfi_copy_unlock(copy, WFI_FREE);
+    wfi_copy_unlock(copy->lock, WFI_FREE);
     return false;
 }
 
@@ -188,7 +189,7 @@ static inline wfi_search wfi_pool_add(wf_object *object, wfi_copy *empty, uint32
         return WFI_AT_CAP;
     if (!empty)
         return wfi_pool_grow(object, length) ? WFI_MISSED : WFI_EXHAUSTED;
-    if (!wfi_copy_lock(object, empty, WFI_EMPTY))
+    if (!wfi_copy_lock(object, empty->lock, WFI_EMPTY))
         return WFI_MISSED;
     wfi_store(&object->has_grown, 1, WFI_RELAXED);
     if (wfi_copy_furnish(object, empty))
@@ -258,7 +259,7 @@ static inline void wfi_pool_trim_remains(wf_object *object)
 {
     for (wfi_copy *copy = object->pair; copy; copy = wfi_copy_after(object, copy)) {
         if ((wfi_copy_record(copy) || wfi_copy_journal(copy)) &&
-            wfi_copy_owner(copy) == WFI_EMPTY && wfi_copy_lock(object, copy, WFI_EMPTY)) {
+            wfi_copy_owner(copy) == WFI_EMPTY && wfi_copy_lock(object, copy->lock, WFI_EMPTY)) {
             wfi_copy_strip(object, copy, false);
             wfi_copy_return(object, copy, WFI_EMPTY);
         }

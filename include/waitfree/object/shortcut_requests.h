@@ -6,7 +6,7 @@
 #ifndef WFI_OBJECT_SHORTCUT_REQUESTS_H
 #define WFI_OBJECT_SHORTCUT_REQUESTS_H
 
-#include "shortcut.h"
+#include "shortcut_steps.h"
 
 /* Where small entries run. */
 typedef struct wfi_desk {
@@ -78,7 +78,8 @@ static inline WFI_INLINE wfi_word *wfi_requests_begin(wf_object *object, wfi_sho
                                                       wfi_desk *desk, wfi_entry widest,
                                                       size_t words)
 {
-    if (WFI_UNLIKELY(!wfi_shortcut_take(object, WFI_RECORDED, false, run)))
+    if (WFI_UNLIKELY(!wfi_shortcut_find(object, run, WFI_RECORDED)) ||
+        WFI_UNLIKELY(!wfi_shortcut_take(object, run, false)))
         return NULL;
     wfi_record *const record = wfi_copy_record(run->spare);
     if (WFI_UNLIKELY(!record) || WFI_UNLIKELY(WFI_RECORD_AGENDA + words > record->room) ||

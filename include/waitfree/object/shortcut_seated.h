@@ -5,7 +5,7 @@
 #define WFI_OBJECT_SHORTCUT_SEATED_H
 
 #include "help.h"
-#include "shortcut.h"
+#include "shortcut_steps.h"
 
 /* Where the answer is, in a record of one call. */
 #define WFI_SEATED_ANSWER ((size_t)WFI_RECORD_AGENDA + WFI_ITEM_ANSWER)
@@ -147,13 +147,14 @@ static inline WFI_INLINE bool wfi_shortcut_seated(wf_object *object, wfi_call *c
     wfi_slip own;
     if (WFI_UNLIKELY(object->type.replay) ||
         WFI_UNLIKELY(!wfi_slip_get(&own, wfi_seat_words(call->seat), call->sizes.entry_words)) ||
-        WFI_UNLIKELY(!wfi_shortcut_take(object, WFI_RECORDED, true, &run)))
+        WFI_UNLIKELY(!wfi_shortcut_find(object, &run, WFI_RECORDED)) ||
+        WFI_UNLIKELY(!wfi_shortcut_take(object, &run, true)))
         return false;
     wfi_record *const record = wfi_copy_record(run.spare);
     if (WFI_UNLIKELY(WFI_RECORD_AGENDA + wfi_item_words(call->sizes) > record->room) ||
         WFI_UNLIKELY(!wfi_seated_read_last(object, &run, &last)) ||
         WFI_UNLIKELY(!wfi_seated_decide(object, &run, call, record))) {
-        wfi_copy_unlock(run.spare, WFI_FREE);
+        wfi_copy_unlock(run.spare->lock, WFI_FREE);
         return false;
     }
     wfi_seated_serve(object, call, run, wfi_record_words(record), &last, &own);

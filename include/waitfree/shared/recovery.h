@@ -36,7 +36,7 @@ static inline void wfi_recover_copy(wf_object *object, wfi_copy *copy)
         wfi_put(copy->position, position | WFI_SPOILT);
     }
     wfi_pool_count_return(object);
-    wfi_copy_unlock(copy, WFI_FREE);
+    wfi_copy_unlock(copy->lock, WFI_FREE);
     /* Its owner may have died between its commit and the wake-up. */
     wfi_wake_sleepers(object);
 }
