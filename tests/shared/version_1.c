@@ -118,11 +118,44 @@ static void so_does_one_that_is_written_now(void **unused)
     go_on_from(path);
 }
 
+static bool count_up(uint64_t *total, const uint64_t *amount, uint64_t *before)
+{
+    *before = *total;
+    *total += *amount;
+    return true;
+}
+
+WF_DEFINE(meter, uint64_t, uint64_t, uint64_t, count_up);
+
+/* In memory, the later copies keep such a state in their books. */
+static void a_state_of_one_word_lies_where_the_format_says(void **unused)
+{
+    (void)unused;
+    const wf_type type = meter_type();
+    wf_object *const object =
+        must_open(path, &type, &(uint64_t){0}, &(wf_shared_options){.callers = 4});
+    wf_view views[3];
+    for (size_t i = 0; i != LENGTH(views); i++) {
+        views[i] = wf_view_open(object);
+        assert_int_equal(wf_apply_now(object, &(uint64_t){1000}, NULL), WF_OK);
+    }
+    const contents file = read_file(path);
+    wfi_header header;
+    memcpy(&header, file.bytes, sizeof header);
+    const wfi_geometry at = wfi_geometry_of(&header, &type);
+    assert_memory_equal(file.bytes + at.copies + 2 * at.copy_stride, &(uint64_t){2000}, 8);
+    free(file.bytes);
+    for (size_t i = 0; i != LENGTH(views); i++)
+        wf_view_close(&views[i]);
+    wf_object_destroy(object);
+}
+
 int test_version_1(void)
 {
     const struct CMUnitTest tests[] = {
         IN_SCRATCH(the_kept_file_opens_and_goes_on),
         IN_SCRATCH(so_does_one_that_is_written_now),
+        IN_SCRATCH(a_state_of_one_word_lies_where_the_format_says),
     };
     return cmocka_run_group_tests_name("version_1", tests, NULL, NULL);
 }

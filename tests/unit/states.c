@@ -156,12 +156,34 @@ static void hash_on_every_path(hashing *run)
     assert_true(ledger_is_settled(&books));
 }
 
+/* Each view sends the next update to a standby, which has had all the others from a journal. */
+static void hash_from_journals(hashing *run)
+{
+    const wf_type type = {sizeof(hasher), 0, run->shape.op_size, run->shape.result_size,
+                          .apply = hasher_apply};
+    assert_ok(
+        wf_object_create(&run->object, &type, &run->shape, &(wf_options){.standby_copies = 2}));
+    wf_view views[3];
+    for (size_t i = 0; i < LENGTH(views); i++) {
+        for (size_t updates = 0; updates < 20; updates++)
+            hash_now(run);
+        views[i] = wf_view_open(run->object);
+        assert_int_equal(((const hasher *)views[i].state)->sum, relaxed_load(&run->sum));
+    }
+    assert_int_equal(wf_object_stats(run->object).takeovers, 0);
+    for (size_t i = 0; i < LENGTH(views); i++)
+        wf_view_close(&views[i]);
+    wf_object_destroy(run->object);
+}
+
 TEST(operations_and_results_have_any_size_and_alignment)
 {
     const size_t sizes[] = {0, 1, 8, 13, 16, 4096};
     for (size_t i = 0; i < LENGTH(sizes); i++) {
-        for (size_t j = 0; j < LENGTH(sizes); j++)
+        for (size_t j = 0; j < LENGTH(sizes); j++) {
             hash_on_every_path(&(hashing){{sizes[i], sizes[j], 0}, 1, .result_offset = 4099});
+            hash_from_journals(&(hashing){{sizes[i], sizes[j], 0}, 1, .result_offset = 4099});
+        }
     }
 }
 
@@ -245,6 +267,45 @@ TEST(a_large_flat_state_is_copied_whole)
     free(run.initial);
 }
 
+static size_t tiny_size;
+
+static bool raise_each_byte(void *state, const void *op, void *result)
+{
+    (void)op, (void)result;
+    expect((uintptr_t)state % _Alignof(max_align_t) == 0, "the state is aligned");
+    for (size_t i = 0; i < tiny_size; i++)
+        ((unsigned char *)state)[i]++;
+    return true;
+}
+
+/* Such states lie among the object's own words. The views make six copies, twice over. */
+TEST(tiny_states_keep_their_values_in_every_copy)
+{
+    const size_t sizes[][2] = {{1, 8}, {8, 8}, {8, 0}, {9, 0}, {16, 0}, {9, 8}};
+    for (size_t shape = 0; shape < LENGTH(sizes); shape++) {
+        unsigned char bytes[16] = {0};
+        tiny_size = sizes[shape][0];
+        const wf_type type = {tiny_size, 0, sizes[shape][1], 0, .apply = raise_each_byte};
+        wf_object *object = NULL;
+        assert_ok(wf_object_create(&object, &type, bytes, NULL));
+        for (size_t round = 0; round < 2; round++) {
+            wf_view views[6];
+            for (size_t i = 0; i < LENGTH(views); i++) {
+                for (size_t updates = 0; updates < 4; updates++)
+                    assert_ok(wf_apply_now(object, &(uint64_t){UINT64_MAX}, NULL));
+                views[i] = wf_view_open(object);
+            }
+            for (size_t i = 0; i < LENGTH(views); i++) {
+                memset(bytes, (int)(4 * (round * LENGTH(views) + i + 1)), sizeof bytes);
+                assert_memory_equal(views[i].state, bytes, tiny_size);
+                wf_view_close(&views[i]);
+            }
+            wf_object_trim(object);
+        }
+        wf_object_destroy(object);
+    }
+}
+
 int test_states(void)
 {
     const struct CMUnitTest states[] = {
@@ -254,6 +315,7 @@ int test_states(void)
         cmocka_unit_test(a_result_may_overlap_its_operation),
         cmocka_unit_test(the_largest_operations_results_and_alignment_work),
         cmocka_unit_test(a_large_flat_state_is_copied_whole),
+        cmocka_unit_test(tiny_states_keep_their_values_in_every_copy),
     };
     return cmocka_run_group_tests(states, NULL, NULL);
 }

@@ -67,7 +67,7 @@ static inline const uint64_t *wfi_replay_plain(wfi_draft *draft, const uint64_t 
                                                const uint64_t *end)
 {
     const wf_type *const type = &draft->object->type;
-    if (type->replay || draft->object->guard || !wfi_may_be_lone(type))
+    if (type->replay || !wfi_may_be_lone(type))
         return at;
     const size_t length = wfi_entry_words(type, wfi_entry_of_type(type));
     void *const state = draft->copy->state;

@@ -180,6 +180,7 @@ const plot plots[] = {
     {"offer-meets-trimmed-record", 2, STANDBYS(FLAT, 1, 128, ANY), "(n(n(n)))nn", {"n", "(nnn)x"},
      .cues = {TO(0, "wfi_copy_record", NULL), THROUGH(1, 5)}},
     {"guarded-offers", 1, STANDBYS(DEEP, 1, 128, .is_guarded = true), "nn", .programs = {"n{g}n{G}", "n{g}"}},
+    {"guarded-warming", 1, STANDBYS(DEEP, 2, 128, .is_guarded = true), "n{g}n{g}", {"n{g}r", "n{g}"}, .tuning = &tidy},
     {"warming", 2, STANDBYS(DEEP, 2, 128, CLEAN), "nnn", {"nn", "n"}, .tuning = &tidy},
     {"mending", 2, STANDBYS(DEEP, 1, 64, ANY), "n", {"a", "nnnn"}, {TO(0, NULL, "apply")}, &tidy},
     {"refreshing", 2, STANDBYS(FLAT, 1, 64, ANY), "nnnn", .programs = {"r", "n(n)"}},
