@@ -1,14 +1,20 @@
-/* One thread keeps four copies of the map, with no synchronization and no journal: the most that
- * two standbys could do. Two take turns, since one must stay whole for readers; the others catch up
- * in batches, so that their cache misses overlap. */
+/* One thread keeps four copies of the map, each with a lock and a journal, and checks nothing: the
+ * least that two standbys must do. Two take turns, since one must stay whole for readers; the
+ * others catch up in batches, so that their cache misses overlap. */
 #include "harness/contender.h"
 
 #define COPIES 4U
 #define BATCH 16U
+#define JOURNAL_ENTRIES ((16U << 20) / sizeof(entry))
+
+typedef struct replica {
+    map_state *map;
+    entry *journal;
+    uint32_t lock;
+} replica;
 
 typedef struct replicas {
-    map_state *copies[COPIES];
-    entry recent[BATCH];
+    replica copies[COPIES];
     uint64_t updates;
 } replicas;
 
@@ -16,19 +22,30 @@ static void *create(shape kind, const void *initial, size_t size)
 {
     (void)kind;
     replicas *const all = allocate(sizeof *all);
-    for (uint32_t i = 0; i < COPIES; i++)
-        all->copies[i] = memcpy(allocate(size), initial, size);
+    for (uint32_t i = 0; i < COPIES; i++) {
+        const size_t journal_bytes = JOURNAL_ENTRIES * sizeof(entry);
+        all->copies[i] = (replica){memcpy(allocate(size), initial, size),
+                                   memset(allocate(journal_bytes), 1, journal_bytes), 0};
+    }
     all->updates = 0;
     return all;
 }
 
-static void warm_standbys(replicas *all)
+INLINE uint64_t run_entry(const replica *copy, uint64_t position, const entry *put)
 {
-    uint64_t unused = 0;
-    for (uint32_t copy = 2; copy < COPIES; copy++) {
-        for (uint32_t i = 0; i < BATCH; i++)
-            map_put(all->copies[copy], &all->recent[i], &unused);
-    }
+    uint64_t before = 0;
+    copy->journal[position % JOURNAL_ENTRIES] = *put;
+    map_put(copy->map, put, &before);
+    return before;
+}
+
+/* Locks `copy`, and replays on it the last `count` updates. */
+INLINE void catch_up(replicas *all, replica *copy, uint64_t count)
+{
+    const entry *const journal = all->copies[all->updates % 2].journal;
+    (void)__atomic_exchange_n(&copy->lock, 1, __ATOMIC_SEQ_CST);
+    for (uint64_t position = all->updates - count; position != all->updates; position++)
+        (void)run_entry(copy, position, &journal[position % JOURNAL_ENTRIES]);
 }
 
 INLINE uint64_t update(void *shared, void *local, shape kind, const any_op *op)
@@ -37,14 +54,15 @@ INLINE uint64_t update(void *shared, void *local, shape kind, const any_op *op)
     replicas *const all = shared;
     if (kind != MAP)
         die("this contender is only a map");
-    map_state *const spare = all->copies[(all->updates + 1) % 2];
-    uint64_t before = 0;
-    if (all->updates != 0)
-        map_put(spare, &all->recent[(all->updates - 1) % BATCH], &before);
-    map_put(spare, &op->put, &before);
-    all->recent[all->updates++ % BATCH] = op->put;
-    if (all->updates % BATCH == 0)
-        warm_standbys(all);
+    replica *const spare = &all->copies[(all->updates + 1) % 2];
+    catch_up(all, spare, all->updates != 0);
+    const uint64_t before = run_entry(spare, all->updates, &op->put);
+    (void)__atomic_fetch_add(&all->updates, 1, __ATOMIC_SEQ_CST);
+    __atomic_store_n(&spare->lock, 0, __ATOMIC_RELEASE);
+    for (uint32_t i = 2; i < COPIES && all->updates % BATCH == 0; i++) {
+        catch_up(all, &all->copies[i], BATCH);
+        __atomic_store_n(&all->copies[i].lock, 0, __ATOMIC_RELEASE);
+    }
     return before;
 }
 
@@ -52,17 +70,15 @@ INLINE uint64_t look_up(void *shared, void *local, shape kind, uint64_t key)
 {
     (void)local;
     const replicas *const all = shared;
-    return state_read(kind, all->copies[all->updates % 2], key);
+    return state_read(kind, all->copies[all->updates % 2].map, key);
 }
 
 /* Of a standby, once it has the last updates too. */
 static uint64_t sum(void *shared, shape kind, size_t size)
 {
     replicas *const all = shared;
-    uint64_t unused = 0;
-    for (uint64_t i = 0; i < all->updates % BATCH; i++)
-        map_put(all->copies[COPIES - 1], &all->recent[i], &unused);
-    return state_sum(kind, all->copies[COPIES - 1], size);
+    catch_up(all, &all->copies[COPIES - 1], all->updates % BATCH);
+    return state_sum(kind, all->copies[COPIES - 1].map, size);
 }
 
 #include "harness/loop.h"

@@ -6,10 +6,15 @@ from report.targets import (BATCH_GOAL, CONTENDED, GENERIC_GOAL, SPEED_GOALS, ST
                             Figure, grid, over)
 
 
-def alone_over_contended_mutex(results: Results, cell: Cell, contender: str) -> float | None:
-    alone = results.median(cell._replace(threads=1), contender, "mops")
+def over_mutex_in(results: Results, cell: Cell, contender: str, threads: int) -> float | None:
+    """The contender at its own number of threads, over the mutex in `cell`."""
+    ours = results.median(cell._replace(threads=threads), contender, "mops")
     mutex = results.median(cell, "mutex", "mops")
-    return alone / mutex if alone is not None and mutex else None
+    return ours / mutex if ours is not None and mutex else None
+
+
+def alone_over_contended_mutex(results: Results, cell: Cell, contender: str) -> float | None:
+    return over_mutex_in(results, cell, contender, 1)
 
 
 def limits(results: Results) -> str:
@@ -28,19 +33,17 @@ def limits(results: Results) -> str:
         return Cell("throughput", workload, threads, think_ns, 0)
 
     crowd, calls = at("counter", 64, WORK_NS), Cell("requests", "counter", 1, 0, 0)
-    displaced = results.median(at("counter", 2, WORK_NS), "displaced", "mops")
-    mutex = results.median(crowd, "mutex", "mops")
     return text.table(
         "Throughput over the mutex's, but for the last two rows.",
         ["Case", "Target", "Ours", "Bound", "The bound is"],
         [row("Counter with work, 64 threads", SPEED_GOALS["counter", WORK_NS],
              results.ratio(crowd, "typed", "mops"),
-             displaced / mutex if displaced and mutex else None,
+             over_mutex_in(results, crowd, "displaced", 2),
              "Two threads off the head's line, as after a preemption"),
          speed("Map, all updates, with work, 2 threads", at("map100", 2, WORK_NS),
                SPEED_GOALS["map100", WORK_NS], "Two copies behind a spinlock", "twins"),
          speed("Map, all updates, alone, with standbys", at("map100", 1), STANDBY_GOAL,
-               "Four copies, with no synchronization or journal", "replicas", "typed_standby"),
+               "Four copies with locks and journals, and no helping", "replicas", "typed_standby"),
          speed("Counter, 2 threads: generic throughput over typed", at("counter", 2), GENERIC_GOAL,
                "Typed, with `apply` not inlined", "opaque", "generic", "typed"),
          row("Time of a request in a batch of 32 over a lone one's", BATCH_GOAL,

@@ -43,7 +43,7 @@ CONTENDERS = {
     "lfht": "cds_lfht",
     "bare": "no synchronization",
     "bare_batch": "no synchronization, batches of 32 on two copies",
-    "replicas": "no synchronization, four copies",
+    "replicas": "bare locks and journals, four copies",
     "twins": "pthread spinlock, two copies",
     "universal_consensus": "wf_universal, consensus log",
     "universal_cas": "wf_universal, CAS log",
