@@ -26,6 +26,7 @@
 #define FIRST_CHUNK_FULL "(a(a(a"
 #define IDLE_COPIES "(a(a(a)))"
 #define ONE_LAGS "(aaa)"
+#define ONE_LARGE_SEAT "n{h}n{h}nn"
 
 #define KIND(chosen) {.kind = (chosen)}
 #define RESERVE(chosen, callers) {.kind = (chosen), .reserve_callers = (callers)}
@@ -75,6 +76,8 @@ const plot plots[] = {
      .cues = {THROUGH(1, 2), TO(0, "wfi_head_replace", NULL)}},
     {"shortcut-locks-the-current-copy", 2, KIND(FLAT), SHORTCUT_READY, {"a", "aa", "("},
      {TO(0, "wfi_copy_lock", "cas"), THROUGH(1, 1), TO(1, "wfi_head_replace", "cas")}, &uncounted},
+    {"head-comes-back-round-a-hold", 2, KIND(DEEP), JUST_HELPED "aa", {"t", "aa"},
+     {TO(1, NULL, "apply"), TO(0, "wfi_hold_by_slot", NULL), THROUGH(1, 1)}, &uncounted},
     {"current-anew", 2, KIND(LUCKY), JUST_HELPED, {"a", "nnn"}, .cues = {TO(0, "wfi_copy_lock", "cas")}},
     {"waiters-in-a-crowd", 1, {DEEP, .copy_ns = 200000}, SPARE_HELD, {"a", "a"}, .tuning = &brief},
     {"waiter-behind-copier", 2, KIND(DEEP), SPARE_HELD, {"a", "aa"}, {TO(0, NULL, "copy")}, &brief},
@@ -179,6 +182,12 @@ const plot plots[] = {
     {"offer-after-a-refusal", 1, STANDBYS(DEEP, 1, 128, .takes_functions = true), "nn", .programs = {"n{hh}n"}},
     {"offer-meets-trimmed-record", 2, STANDBYS(FLAT, 1, 128, ANY), "(n(n(n)))nn", {"n", "(nnn)x"},
      .cues = {TO(0, "wfi_copy_record", NULL), THROUGH(1, 5)}},
+    /* A try that finds the large seat taken writes its answer where a record had an item. */
+    {"offer-meets-rewritten-record", 2, STANDBYS(FLAT, 1, 128, .takes_functions = true), ONE_LARGE_SEAT,
+     .programs = {"n", "nt{dl}"}},
+    {"decided-agenda-rewritten", 2, STANDBYS(FLAT, 2, 128, .takes_functions = true), ONE_LARGE_SEAT,
+     {"nnt{dl}", "n"},
+     {TO(1, "wfi_put", NULL), TO(0, NULL, "apply"), TO(1, "wfi_slot_occupy", NULL), TO(1, "wfi_announced", NULL)}},
     {"guarded-offers", 1, STANDBYS(DEEP, 1, 128, .is_guarded = true), "nn", .programs = {"n{g}n{G}", "n{g}"}},
     {"guarded-warming", 1, STANDBYS(DEEP, 2, 128, .is_guarded = true), "n{g}n{g}", {"n{g}r", "n{g}"}, .tuning = &tidy},
     {"warming", 2, STANDBYS(DEEP, 2, 128, CLEAN), "nnn", {"nn", "n"}, .tuning = &tidy},
