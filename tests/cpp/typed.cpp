@@ -294,6 +294,32 @@ void handles_are_checked_and_guarded()
     counter_destroy(sum);
 }
 
+// As `plain_type()` gives it in C: nothing in its `apply` catches.
+void a_handle_guards_a_type_from_c(size_t standbys)
+{
+    wf_type type = plain_type();
+    type.apply = [](void *state, const void *op, void *result) {
+        return perform(static_cast<book *>(state), static_cast<const task *>(op),
+                       static_cast<long *>(result));
+    };
+    wf_options options = {};
+    options.standby_copies = standbys;
+    const book empty;
+    wf_object *object = nullptr;
+    CHECK(wf_object_create(&object, &type, &empty, &options) == WF_OK);
+    plain *const handle = WF_HANDLE(plain, object);
+
+    const task bad = {THROW_OWN, 1};
+    const task good = {ENTER, 0};
+    for (long round = 1; round <= 20; round++) { // past some turns of upkeep
+        long credits = 0;
+        CHECK(what_from<own_error>([&] { plain_apply(handle, &bad, nullptr); }) == "account 1");
+        CHECK(wf_apply(object, &bad, nullptr) == WF_OK);
+        CHECK(wf_apply(object, &good, &credits) == WF_OK && credits == 3 * round);
+    }
+    plain_destroy(handle);
+}
+
 } // namespace
 
 int main() // NOLINT(bugprone-exception-escape): that fails the test
@@ -310,5 +336,7 @@ int main() // NOLINT(bugprone-exception-escape): that fails the test
     four_threads_and_a_missing_key();
     a_thread_may_die_in_its_operation();
     handles_are_checked_and_guarded();
+    a_handle_guards_a_type_from_c(0);
+    a_handle_guards_a_type_from_c(1);
     CHECK(live_books == 0);
 }

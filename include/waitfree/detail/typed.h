@@ -123,8 +123,10 @@ static inline void *wfi_typed_adopt(wf_object *object, const wf_type *type, wf_f
         object->type.op_size != type->op_size || object->type.result_size != type->result_size ||
         !object->type.replay != !type->replay)
         return WFI_NULL;
-    if (guard && !object->guard)
+    if (guard && !object->guard) {
         object->guard = guard;
+        object->type.apply = type->apply; /* one that C supplied would let an exception out */
+    }
     return object;
 }
 
