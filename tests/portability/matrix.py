@@ -123,7 +123,7 @@ def lone_calls(compiler, standard, level):
     runtime = ["-lstdc++"] if "++" in standard else []
     with tempfile.TemporaryDirectory() as scratch:
         for route in ("GENERIC", "TYPED", "UNIVERSAL"):
-            for op_size, result_size in ((1, 1), (3, 13), (13, 3)):
+            for op_size, result_size in ((1, 1), (3, 13), (13, 3), (400, 300)):
                 run([*compile_command(compiler, standard), level, f"-DROUTE={route}",
                      f"-DOP_SIZE={op_size}", f"-DRESULT_SIZE={result_size}",
                      HERE / "lone_call.c", *runtime, "-o", f"{scratch}/program"])

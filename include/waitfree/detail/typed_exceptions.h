@@ -1,9 +1,10 @@
 /* Internal: C++ exceptions through WF_DEFINE. None may unwind through the core, which would lose a
  * copy, or reach whoever was helping or catching up.
  *
- * The shortcut runs the caller's operation in a try block. Everywhere else the core runs the
- * object's `guard` in place of `apply`. That hands the exception itself to a caller who is running
- * its own operation, and leaves a record of it in the result for one who is being helped. */
+ * The shortcut runs the caller's operation in a try block, and the type's `apply` swallows what a
+ * replay throws. Elsewhere the core runs the object's `guard` in its place. That hands the
+ * exception itself to a caller who is running its own operation, and leaves a record of it in the
+ * result for one who is being helped. */
 #ifndef WFI_DETAIL_TYPED_EXCEPTIONS_H
 #define WFI_DETAIL_TYPED_EXCEPTIONS_H
 
@@ -206,7 +207,7 @@ static inline WFI_INLINE wf_status wfi_update_catching(wf_object *object, const 
     if (WFI_UNLIKELY(!object || !op))
         return WF_INVALID;
     wfi_shortcut run;
-    if (WFI_UNLIKELY(!wfi_shortcut_find(object, &run, WFI_LONE)) ||
+    if (!wfi_may_be_lone(type) || WFI_UNLIKELY(!wfi_shortcut_find(object, &run, WFI_LONE)) ||
         WFI_UNLIKELY(!wfi_shortcut_begin(object, type, &run)))
         return wfi_update_guarded(object, op, result, mode);
     alignas(WFI_MAX_ALIGN) unsigned char own_op[WFI_LOCAL_BYTES];

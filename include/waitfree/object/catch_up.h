@@ -72,7 +72,7 @@ static inline const uint64_t *wfi_replay_plain(wfi_draft *draft, const uint64_t 
     const size_t length = wfi_entry_words(type, wfi_entry_of_type(type));
     void *const state = draft->copy->state;
     WFI_ALIGNAS(16) unsigned char result[WFI_LOCAL_BYTES];
-    while ((size_t)(end - at) >= length && at[1] == 0) {
+    while ((size_t)(end - at) >= length && wfi_entry_from(at[0], at[1]).function == 0) {
         const void *op = at + WFI_ENTRY_HEADER;
         if ((uintptr_t)op % WFI_MAX_ALIGN != 0) {
             wfi_move_bytes(draft->local, op, type->op_size);

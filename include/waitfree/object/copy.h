@@ -10,7 +10,7 @@
 #define WFI_IDLE_LOOKS 16U
 #endif
 
-/* Whether the first two copies keep their states on the head's cache line. */
+/* Whether a state and its `lone` words fit in a nook, on the head's cache line. */
 static inline bool wfi_state_fits_nook(const wf_type *type)
 {
     return wfi_may_be_lone(type) && type->state_align <= WFI_MAX_ALIGN &&
@@ -18,7 +18,8 @@ static inline bool wfi_state_fits_nook(const wf_type *type)
 }
 
 /* Where a copy keeps a state that needs no block of its own, or NULL. Beyond the first two, and not
- * in a file, there is room for one word on the cache line of the lock. */
+ * in a file, there is room for one word on the cache line of the lock: such a type leaves its
+ * second `lone` word unused. */
 static inline void *wfi_copy_nook(const wf_object *object, const wfi_copy *copy)
 {
     if (!wfi_state_fits_nook(&object->type))
@@ -27,6 +28,9 @@ static inline void *wfi_copy_nook(const wf_object *object, const wfi_copy *copy)
         return object->core->nooks[copy->name];
     return !object->sharing && object->type.state_size <= WFI_WORD ? &copy->books->lone[1] : NULL;
 }
+
+WFI_STATIC_ASSERT((offsetof(wfi_books, lone) + WFI_WORD) % WFI_MAX_ALIGN == 0,
+                  "a state in the books is aligned");
 
 /* What each copy needs beside its books for `lone` words that do not fit there. */
 static inline size_t wfi_annex_bytes(const wf_type *type)

@@ -63,7 +63,7 @@ typedef struct wfi_books {
     wfi_word next_seat; /* while current: where the next agenda begins, or 0 */
     uint64_t ahead;     /* the owner's: with WFI_AHEAD, the last so many words of its record */
     wfi_word position;
-    wfi_word lone[WFI_NOOK_WORDS];
+    wfi_word lone[WFI_NOOK_WORDS]; /* the second may be a state: see wfi_copy_nook */
     wfi_half_word lock;
 } wfi_books;
 

@@ -25,9 +25,7 @@ static inline WFI_INLINE size_t wfi_type_result_size(const wf_object *object, co
 static inline WFI_INLINE bool wfi_shortcut_begin(wf_object *object, const wf_type *type,
                                                  wfi_shortcut *run)
 {
-    /* The flag implies the first test, which is for a compiler that knows the type. */
-    if (WFI_UNLIKELY((WFI_IS_CONSTANT(wfi_may_be_lone(type)) && !wfi_may_be_lone(type)) ||
-                     !wfi_shortcut_take(object, run, false)))
+    if (WFI_UNLIKELY(!wfi_shortcut_take(object, run, false)))
         return false;
     WFI_ALIGNAS(16) unsigned char op[WFI_LOCAL_BYTES];
     WFI_ALIGNAS(16) unsigned char result[WFI_LOCAL_BYTES];
@@ -90,7 +88,7 @@ static inline WFI_INLINE wf_status wfi_shortcut_run(wf_object *object, const wf_
 }
 
 /* WF_BUSY: nothing was done, and the call should go the general way. Each of the first two copies
- * has code of its own, which makes a small update an eighth quicker. */
+ * has code of its own, which doubles the code and makes a small update an eighth quicker. */
 static inline WFI_INLINE wf_status wfi_shortcut_apply(wf_object *object, const wf_type *type,
                                                       const void *op, void *result, wf_mode mode)
 {

@@ -1,24 +1,24 @@
-/* Internal: the steps that the three shortcuts share, from finding the spare to giving it back. All
- * are inlined, so that a run stays in registers. */
+/* Internal: the steps that the three shortcuts share, from finding the spare to giving it back.
+ * Those of the usual path are always inlined, so that a run stays in registers. */
 #ifndef WFI_OBJECT_SHORTCUT_STEPS_H
 #define WFI_OBJECT_SHORTCUT_STEPS_H
 
 #include "upkeep.h"
 
-#define WFI_ANY_SPARE 2U
+#define WFI_ANY_SPARE UINT32_MAX
 
 typedef struct wfi_shortcut {
     wfi_core *core; /* or each atomic access would make the compiler look it up again */
     wfi_copy *spare;
     const wfi_copy *current;
-    uint32_t known; /* a constant: the spare's name if the first two are in use, or WFI_ANY_SPARE */
+    uint32_t known; /* WFI_ANY_SPARE, or the spare's name in code that is for one copy alone */
     uint64_t head;
     uint64_t next;     /* the head that it is to commit */
     uint64_t position; /* how far the spare has come */
     uint64_t end;      /* and history */
 } wfi_shortcut;
 
-/* Where the spare is known, these words need no looking up. */
+/* Where the spare is known, these words need no looking up. Rare paths do not bother. */
 static inline WFI_INLINE wfi_half_word *wfi_spare_lock(const wfi_shortcut *run)
 {
     return run->known != WFI_ANY_SPARE ? &run->core->locks[run->known] : run->spare->lock;
@@ -102,6 +102,7 @@ static inline WFI_INLINE void wfi_shortcut_look(const wf_object *object, wfi_sho
 {
     run->core = object->core;
     run->known = WFI_ANY_SPARE;
+    run->position = run->end = 0; /* C++ may not copy what has no value */
     WFI_PREFETCH_TO_WRITE(run->core);
     run->head = wfi_load(&run->core->head, WFI_SEQ_CST);
 }

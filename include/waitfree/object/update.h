@@ -92,8 +92,11 @@ static inline WFI_INLINE wf_status wfi_update(wf_object *object, const wf_type *
     const wf_type *const type = known ? known : &object->type;
     if (WFI_UNLIKELY(!type->apply || (!op && type->op_size != 0)))
         return WF_INVALID;
-    const wf_status status = known ? wfi_shortcut_apply(object, known, op, result, mode)
-                                   : wfi_shortcut_generic(object, op, result, mode);
+    wf_status status = WF_BUSY;
+    if (!known)
+        status = wfi_shortcut_generic(object, op, result, mode);
+    else if (wfi_may_be_lone(known)) /* the head would say so too, but not to the compiler */
+        status = wfi_shortcut_apply(object, known, op, result, mode);
     return WFI_LIKELY(status != WF_BUSY) ? status : wfi_update_slowly(object, op, result, mode);
 }
 
