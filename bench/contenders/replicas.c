@@ -16,6 +16,7 @@ typedef struct replica {
 typedef struct replicas {
     replica copies[COPIES];
     uint64_t updates;
+    bool is_padded;
 } replicas;
 
 static void *create(shape kind, const void *initial, size_t size)
@@ -28,6 +29,15 @@ static void *create(shape kind, const void *initial, size_t size)
                                    memset(allocate(journal_bytes), 1, journal_bytes), 0};
     }
     all->updates = 0;
+    all->is_padded = false;
+    return all;
+}
+
+/* Instructions that do nothing, but keep one update's cache misses from overlapping the next's. */
+static void *create_padded(shape kind, const void *initial, size_t size)
+{
+    replicas *const all = create(kind, initial, size);
+    all->is_padded = true;
     return all;
 }
 
@@ -54,6 +64,8 @@ INLINE uint64_t update(void *shared, void *local, shape kind, const any_op *op)
     replicas *const all = shared;
     if (kind != MAP)
         die("this contender is only a map");
+    if (all->is_padded)
+        __asm__ volatile(".rept 200\n\tnop\n\t.endr");
     replica *const spare = &all->copies[(all->updates + 1) % 2];
     catch_up(all, spare, all->updates != 0);
     const uint64_t before = run_entry(spare, all->updates, &op->put);
@@ -85,3 +97,5 @@ static uint64_t sum(void *shared, shape kind, size_t size)
 
 const contender replicas_contender = {
     .name = "replicas", .shapes = SHAPE(MAP), .create = create, .run = run, .sum = sum};
+const contender padded_contender = {
+    .name = "padded", .shapes = SHAPE(MAP), .create = create_padded, .run = run, .sum = sum};

@@ -7,7 +7,7 @@ extern const contender mutex_contender, typed_contender, generic_contender, rwlo
 
 extern const contender typed_standby_contender, request_64_contender, request_4k_contender,
     request_64k_contender, batch_contender, shared_contender, robust_contender, capped_contender,
-    opaque_contender, replicas_contender, twins_contender, bare_batch_contender,
+    opaque_contender, replicas_contender, padded_contender, twins_contender, bare_batch_contender,
     displaced_contender;
 
 extern const contender mutex_stoppable, typed_stoppable, generic_stoppable, rwlock_stoppable,
@@ -30,6 +30,7 @@ const entrant entrants[] = {
     {&displaced_contender, NULL},
     {&opaque_contender, NULL},
     {&replicas_contender, NULL},
+    {&padded_contender, NULL},
     {&twins_contender, NULL},
     {&standby_stoppable, &standby_stoppable},
     {&now_stoppable, &now_stoppable},

@@ -24,7 +24,7 @@ typedef struct agenda {
 static bool is_fit(const contender *who, const trial *conditions)
 {
     const bool writers_meet = conditions->threads > 1 && conditions->load->update_percent != 0;
-    if (writers_meet && list_has("bare,replicas,bare_batch", who->name))
+    if (writers_meet && list_has("bare,replicas,padded,bare_batch", who->name))
         return false;
     if (who->keeps_history && conditions->load->kind == COUNTER &&
         conditions->size > LONGEST_KEPT_HISTORY)

@@ -44,6 +44,7 @@ CONTENDERS = {
     "bare": "no synchronization",
     "bare_batch": "no synchronization, batches of 32 on two copies",
     "replicas": "bare locks and journals, four copies",
+    "padded": "those, and 200 idle instructions",
     "twins": "pthread spinlock, two copies",
     "universal_consensus": "wf_universal, consensus log",
     "universal_cas": "wf_universal, CAS log",

@@ -72,8 +72,8 @@ const section throughput_section = {
     .name = "throughput",
     .summary = "operations a second",
     .measure = measure_throughput,
-    .contenders = ALL_CONTENDERS
-    ",bare,typed_standby,capped,displaced,opaque,replicas,twins,typed_against,generic_against",
+    .contenders = ALL_CONTENDERS ",bare,typed_standby,capped,displaced,opaque,replicas,padded,twins"
+                                 ",typed_against,generic_against",
     .workloads = MAIN_WORKLOADS,
     .threads = "1,2,8,64,cores",
     .think_ns = "0,200",
