@@ -22,8 +22,9 @@ typedef struct section {
     bool stops;             /* it needs the contenders that have a stopping point */
 } section;
 
-#define JUDGED_CONTENDERS \
-    "mutex,typed,generic,capped,opaque,typed_against,generic_against,standby,now_standby,bare"
+#define JUDGED_CONTENDERS                                                                       \
+    "mutex,typed,generic,capped,opaque,typed_against,generic_against,standby,now_standby,bare," \
+    "typed_standby,replicas,padded,twins,displaced"
 #define GENERIC_CONTENDERS "mutex,typed,generic,rwlock,spinlock,combining,left_right"
 #define ALL_CONTENDERS GENERIC_CONTENDERS ",ck_fifo,ck_ring,lfht"
 #define MAIN_WORKLOADS "counter,queue,map100,map10,map1"
