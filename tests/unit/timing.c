@@ -131,6 +131,85 @@ TEST(a_state_with_nothing_to_destroy_is_not_suspected_of_growing)
     wf_object_destroy(object);
 }
 
+static uint64_t first_touch_ns;
+static const void *touched[8];
+static size_t touched_count;
+
+static bool copy_with_page_faults(void *to, const void *from)
+{
+    size_t i = 0;
+    while (i < touched_count && touched[i] != to)
+        i++;
+    if (i == touched_count) {
+        assert_true(touched_count < LENGTH(touched));
+        touched[touched_count++] = to;
+        pass_time(first_touch_ns);
+    }
+    return copy_items(to, from);
+}
+
+static bool is_to_stall;
+static uint64_t stalled_for_ns;
+
+/* The call inside is another thread's, which has to get past this one. */
+static bool add_or_stall(void *state, const void *op, void *result)
+{
+    if (is_to_stall) {
+        is_to_stall = false;
+        const uint64_t began_ns = clock_ns;
+        add(0, 1, 0);
+        stalled_for_ns = clock_ns - began_ns;
+    }
+    return counter_type.apply(state, op, result);
+}
+
+static uint64_t pass_a_stalled_writer(void)
+{
+    is_to_stall = true;
+    add(0, 3, 0);
+    return stalled_for_ns;
+}
+
+/* Returns the time to get past the writer in each of three stalls. A copy takes `copy_ns`. */
+static void pass_three_stalls(size_t state_size, uint64_t copy_ns, uint64_t delays_ns[3])
+{
+    wf_type type = counter_type;
+    type.state_size = state_size;
+    type.apply = add_or_stall;
+    type.copy = copy_with_page_faults;
+    uint64_t *const initial = zeroed(1, state_size);
+    *initial = 1;
+    copy_cost_ns = copy_ns;
+    touched_count = 0;
+    assert_ok(wf_object_create(&object, &type, initial, NULL));
+    free(initial);
+    for (size_t i = 0; i < 3; i++)
+        delays_ns[i] = pass_a_stalled_writer();
+    assert_int_equal(touched_count, 3);
+    wf_object_destroy(object);
+}
+
+/* The first stall pays for a new block. After that, a wait and a copy take about 2 ms each. */
+TEST(the_page_faults_of_a_new_copy_do_not_lengthen_later_waits)
+{
+    uint64_t delays_ns[3];
+    first_touch_ns = 20 * ms;
+    pass_three_stalls((size_t)8 << 20, 2 * ms, delays_ns);
+    assert_in_range(delays_ns[0], 44 * ms, 46 * ms);
+    assert_in_range(delays_ns[1], 4 * ms, 5 * ms);
+    assert_in_range(delays_ns[2], 4 * ms, 5 * ms);
+}
+
+/* Page faults could account for 34 ms of 200 at most; and later copies have none. */
+TEST(a_copy_that_is_slow_for_another_reason_does)
+{
+    uint64_t delays_ns[3];
+    first_touch_ns = 0;
+    pass_three_stalls((size_t)8 << 20, 200 * ms, delays_ns);
+    assert_in_range(delays_ns[1], 366 * ms, 402 * ms);
+    assert_in_range(delays_ns[2], 400 * ms, 402 * ms);
+}
+
 /* A leased seat stands for another waiter. */
 TEST(a_waiter_yields_only_in_a_crowd_and_where_a_copy_would_outlast_a_time_slice)
 {
@@ -317,6 +396,8 @@ int main(void)
             a_state_that_has_grown_is_not_copied_for_a_short_stall_but_is_for_a_long_one),
         cmocka_unit_test(a_small_state_that_does_not_grow_is_soon_copied_without_delay),
         cmocka_unit_test(a_state_with_nothing_to_destroy_is_not_suspected_of_growing),
+        cmocka_unit_test(the_page_faults_of_a_new_copy_do_not_lengthen_later_waits),
+        cmocka_unit_test(a_copy_that_is_slow_for_another_reason_does),
         cmocka_unit_test(
             a_waiter_yields_only_in_a_crowd_and_where_a_copy_would_outlast_a_time_slice),
         cmocka_unit_test(of_the_waiters_behind_one_stall_only_the_first_spins),

@@ -227,7 +227,7 @@ static inline wf_status wfi_copy_flat(const wfi_draft *draft, bool to_commit)
     return WF_OK;
 }
 
-static inline wf_status wfi_copy_deep(const wfi_draft *draft)
+static inline wf_status wfi_copy_deep(const wfi_draft *draft, bool is_new)
 {
     wf_object *const object = draft->object;
     const bool is_timed = draft->mode == WF_PATIENT;
@@ -235,8 +235,11 @@ static inline wf_status wfi_copy_deep(const wfi_draft *draft)
     draft->copy->built = object->type.copy(draft->copy->state, draft->hold.copy->state);
     if (!draft->copy->built)
         return WF_NO_MEMORY;
-    if (is_timed)
-        wfi_record_copy_time(object, wfi_clock_ns() - began_ns, draft->position);
+    if (is_timed) {
+        const uint64_t ns = wfi_clock_ns() - began_ns;
+        wfi_record_copy_time(object, is_new ? wfi_without_faults(&object->type, ns) : ns,
+                             draft->position);
+    }
     return WF_OK;
 }
 
@@ -248,9 +251,10 @@ static inline wf_status wfi_rebuild(wfi_draft *draft, bool to_commit)
     draft->position = wfi_get(draft->hold.copy->position) % WFI_AHEAD;
     draft->ahead = 0;
     wfi_begin_copying(object);
+    const bool is_new = !draft->copy->built;
     wfi_copy_unbuild(object, draft->copy);
     const wf_status status =
-        object->type.copy ? wfi_copy_deep(draft) : wfi_copy_flat(draft, to_commit);
+        object->type.copy ? wfi_copy_deep(draft, is_new) : wfi_copy_flat(draft, to_commit);
     wfi_end_copying(object);
     draft->spoilt = status != WF_OK;
     draft->rebuilt = true;

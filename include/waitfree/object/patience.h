@@ -11,6 +11,9 @@
 /* A modest memcpy. Timing a flat copy would measure page faults instead. */
 #define WFI_BYTES_PER_NS 4U
 
+/* What page faults may add to a copy into a new block, on a virtual machine. */
+#define WFI_FAULT_NS_PER_BYTE 4U
+
 /* What any wait for a copy begins with, and the least that a round of it counts for. */
 #define WFI_LEAST_PATIENCE_NS 10000U
 #define WFI_ROUND_NS 250U
@@ -70,6 +73,15 @@ static inline uint64_t wfi_copy_estimate_ns(wf_object *object)
     const uint64_t copy_ns = wfi_hint(&object->copy_ns);
     const uint64_t words = wfi_words_since_timed(object, wfi_position_now(object));
     return copy_ns + wfi_min(words * wfi_hint(&object->growth_ps) / 1000, WFI_MOST_GROWTH_NS);
+}
+
+/* What a copy that took `ns` in a new block may take when the block is used again. To guess low is
+ * better: the next copy corrects that, whereas a high guess keeps it from being made. */
+static inline uint64_t wfi_without_faults(const wf_type *type, uint64_t ns)
+{
+    const uint64_t size = type->state_size;
+    const uint64_t beyond_flat_ns = ns - wfi_min(ns, size / WFI_BYTES_PER_NS);
+    return ns - wfi_min(beyond_flat_ns, size * WFI_FAULT_NS_PER_BYTE);
 }
 
 /* One sample may include a preemption, so the estimate rises only so fast. And one quiet spell does
