@@ -170,8 +170,7 @@ static uint64_t pass_a_stalled_writer(void)
     return stalled_for_ns;
 }
 
-/* Returns the time to get past the writer in each of three stalls. A copy takes `copy_ns`. */
-static void pass_three_stalls(size_t state_size, uint64_t copy_ns, uint64_t delays_ns[3])
+static void create_stalling(size_t state_size, uint64_t copy_ns, uint64_t faults_ns)
 {
     wf_type type = counter_type;
     type.state_size = state_size;
@@ -180,34 +179,50 @@ static void pass_three_stalls(size_t state_size, uint64_t copy_ns, uint64_t dela
     uint64_t *const initial = zeroed(1, state_size);
     *initial = 1;
     copy_cost_ns = copy_ns;
+    first_touch_ns = faults_ns;
     touched_count = 0;
     assert_ok(wf_object_create(&object, &type, initial, NULL));
     free(initial);
-    for (size_t i = 0; i < 3; i++)
-        delays_ns[i] = pass_a_stalled_writer();
-    assert_int_equal(touched_count, 3);
-    wf_object_destroy(object);
 }
 
 /* The first stall pays for a new block. After that, a wait and a copy take about 2 ms each. */
 TEST(the_page_faults_of_a_new_copy_do_not_lengthen_later_waits)
 {
-    uint64_t delays_ns[3];
-    first_touch_ns = 20 * ms;
-    pass_three_stalls((size_t)8 << 20, 2 * ms, delays_ns);
-    assert_in_range(delays_ns[0], 44 * ms, 46 * ms);
-    assert_in_range(delays_ns[1], 4 * ms, 5 * ms);
-    assert_in_range(delays_ns[2], 4 * ms, 5 * ms);
+    create_stalling((size_t)8 << 20, 2 * ms, 20 * ms);
+    assert_in_range(pass_a_stalled_writer(), 44 * ms, 46 * ms);
+    assert_in_range(pass_a_stalled_writer(), 4 * ms, 5 * ms);
+    assert_in_range(pass_a_stalled_writer(), 4 * ms, 5 * ms);
+    assert_int_equal(touched_count, 3);
+    wf_object_destroy(object);
 }
 
 /* Page faults could account for 34 ms of 200 at most; and later copies have none. */
 TEST(a_copy_that_is_slow_for_another_reason_does)
 {
-    uint64_t delays_ns[3];
-    first_touch_ns = 0;
-    pass_three_stalls((size_t)8 << 20, 200 * ms, delays_ns);
-    assert_in_range(delays_ns[1], 366 * ms, 402 * ms);
-    assert_in_range(delays_ns[2], 400 * ms, 402 * ms);
+    create_stalling((size_t)8 << 20, 200 * ms, 0);
+    assert_in_range(pass_a_stalled_writer(), 400 * ms, 402 * ms);
+    assert_in_range(pass_a_stalled_writer(), 366 * ms, 402 * ms);
+    assert_in_range(pass_a_stalled_writer(), 400 * ms, 402 * ms);
+    wf_object_destroy(object);
+}
+
+/* Returns the wait in a stall long after one whose copy took `then_ns` rather than `first_ns`. */
+static uint64_t wait_after_a_slower_copy(uint64_t first_ns, uint64_t then_ns)
+{
+    create_stalling(sizeof(uint64_t), first_ns, 0);
+    copy_cost_ns = then_ns;
+    (void)pass_a_stalled_writer();
+    add(0, 100000, 0);
+    const uint64_t wait_ns = pass_a_stalled_writer() - then_ns;
+    wf_object_destroy(object);
+    return wait_ns;
+}
+
+TEST(with_nothing_to_destroy_only_a_much_slower_copy_shows_growth)
+{
+    assert_at_most(wait_after_a_slower_copy(100, 5000), ms / 20);
+    assert_at_most(wait_after_a_slower_copy(ms, 3 * ms / 2), 2 * ms);
+    assert_at_least(wait_after_a_slower_copy(ms, 4 * ms), 20 * ms);
 }
 
 /* A leased seat stands for another waiter. */
@@ -398,6 +413,7 @@ int main(void)
         cmocka_unit_test(a_state_with_nothing_to_destroy_is_not_suspected_of_growing),
         cmocka_unit_test(the_page_faults_of_a_new_copy_do_not_lengthen_later_waits),
         cmocka_unit_test(a_copy_that_is_slow_for_another_reason_does),
+        cmocka_unit_test(with_nothing_to_destroy_only_a_much_slower_copy_shows_growth),
         cmocka_unit_test(
             a_waiter_yields_only_in_a_crowd_and_where_a_copy_would_outlast_a_time_slice),
         cmocka_unit_test(of_the_waiters_behind_one_stall_only_the_first_spins),

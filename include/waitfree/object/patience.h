@@ -91,8 +91,11 @@ static inline void wfi_record_copy_time(wf_object *object, uint64_t ns, uint64_t
     const uint64_t before = wfi_hint(&object->copy_ns);
     ns = wfi_min(ns, 8 * wfi_copy_estimate_ns(object) + WFI_LEAST_PATIENCE_NS);
     ns = wfi_min(ns, WFI_MAX_PATIENCE_NS);
+    /* Spread over a few words, mere jitter would pass for fast growth. */
+    const uint64_t usual =
+        wfi_may_grow(&object->type) ? before : 2 * before + WFI_LEAST_PATIENCE_NS;
     const uint64_t seen =
-        4000 * (ns - wfi_min(ns, before)) / (wfi_words_since_timed(object, position) + 1);
+        4000 * (ns - wfi_min(ns, usual)) / (wfi_words_since_timed(object, position) + 1);
     const uint64_t fading = wfi_hint(&object->growth_ps) / 4 + 1;
     wfi_set_hint(&object->growth_ps,
                  wfi_min(seen > fading ? seen : fading, 8 * WFI_FIRST_GROWTH_PS));
