@@ -1,6 +1,6 @@
 """Builds and runs the benchmark, prints its tables, and writes CSV and plots.
 
-A full run takes about ten minutes, and wants a machine that is doing nothing else.
+A full run takes about eight minutes, and wants a machine that is doing nothing else.
 docs/performance.md describes the method. Each LIST is separated by commas.
 """
 
