@@ -12,7 +12,6 @@
 #include "waitfree/check.h"
 #include "waitfree/consensus.h"
 #include "waitfree/consensus_log.h"
-#include "waitfree/detail/linked_views.h"
 #include "waitfree/dict.h"
 #include "waitfree/heap.h"
 #include "waitfree/object.h"
@@ -23,6 +22,7 @@
 #include "waitfree/status.h"
 #include "waitfree/type.h"
 #include "waitfree/typed.h"
+#include "waitfree/typed/linked_views.h"
 #include "waitfree/universal.h"
 #include "waitfree/version.h"
 

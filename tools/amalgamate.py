@@ -26,8 +26,9 @@ def expand(header: Path, seen: set[Path]) -> Iterator[str]:
         included = (header.parent / match[1]).resolve()
         if not included.is_file():
             sys.exit(f"{header}:{number}: cannot find {match[1]}")
-        if depth > 1:
-            # Its one expansion would be lost to later includers when the condition is false.
+        if depth > 1 and included.suffix != ".hpp":
+            # Its one expansion would be lost to later includers when the condition is false. C++
+            # is the exception, since only C++ includes it later.
             sys.exit(f"{header}:{number}: cannot expand a conditional #include")
         if included not in seen:
             yield from expand(included, seen)

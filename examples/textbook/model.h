@@ -3,7 +3,7 @@
 #ifndef TEXTBOOK_MODEL_H
 #define TEXTBOOK_MODEL_H
 
-#include <waitfree/detail/atomic.h>
+#include <waitfree/base/atomic.h>
 
 /* The largest n. Processes are numbered from 0, and each makes one call at a time. */
 #ifndef MAX_PROCESSES

@@ -5,7 +5,7 @@
 
 #include <stdlib.h>
 
-#include "detail/compiler.h"
+#include "base/compiler.h"
 
 /* All zero: aligned_alloc and free, or on Windows _aligned_malloc and _aligned_free.
  * Otherwise give both functions; any thread may call them, and several at once. `align` is a power

@@ -12,7 +12,7 @@
 #ifndef WFI_ARENA_H
 #define WFI_ARENA_H
 
-#include "detail/compiler.h"
+#include "base/compiler.h"
 
 WFI_C_BEGIN
 

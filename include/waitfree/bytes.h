@@ -4,7 +4,7 @@
 
 #include <string.h>
 
-#include "detail/compiler.h"
+#include "base/compiler.h"
 
 WFI_C_BEGIN
 

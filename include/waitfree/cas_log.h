@@ -1,14 +1,14 @@
 /* wf_cas_log: the weak log from compare-and-swap (Bonin, Mostéfaoui, Perrin, Algorithm 3).
- * sequence.h says what a weak log guarantees, and detail/weak_list.h why linking is wait-free.
+ * sequence.h says what a weak log guarantees, and base/weak_list.h why linking is wait-free.
  * Each call has the contract of its namesake in consensus_log.h. */
 #ifndef WFI_CAS_LOG_H
 #define WFI_CAS_LOG_H
 
-#include "detail/compiler.h"
+#include "base/compiler.h"
 
 WFI_C_BEGIN
 
-#include "detail/weak_list.h"
+#include "base/weak_list.h"
 #include "sequence.h"
 
 typedef struct wf_cas_log wf_cas_log;

@@ -5,11 +5,11 @@
 #ifndef WFI_CONSENSUS_H
 #define WFI_CONSENSUS_H
 
-#include "detail/compiler.h"
+#include "base/compiler.h"
 
 WFI_C_BEGIN
 
-#include "detail/atomic.h"
+#include "base/atomic.h"
 
 /* Embeddable; its field is private. One with static storage starts undecided. */
 typedef struct wf_consensus {

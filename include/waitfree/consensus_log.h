@@ -8,7 +8,7 @@
 #ifndef WFI_CONSENSUS_LOG_H
 #define WFI_CONSENSUS_LOG_H
 
-#include "detail/compiler.h"
+#include "base/compiler.h"
 
 WFI_C_BEGIN
 

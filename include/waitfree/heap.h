@@ -11,7 +11,7 @@
 #ifndef WFI_HEAP_H
 #define WFI_HEAP_H
 
-#include "detail/compiler.h"
+#include "base/compiler.h"
 
 WFI_C_BEGIN
 

@@ -14,7 +14,7 @@
 #ifndef WFI_OBJECT_H
 #define WFI_OBJECT_H
 
-#include "detail/compiler.h"
+#include "base/compiler.h"
 
 WFI_C_BEGIN
 

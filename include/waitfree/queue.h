@@ -9,21 +9,9 @@
 #ifndef WFI_QUEUE_H
 #define WFI_QUEUE_H
 
-#include "bytes.h"
-#include "object.h"
+#include "containers/queue/types.h"
 
 WFI_C_BEGIN
-
-typedef struct wf_queue wf_queue;
-
-typedef struct wf_queue_shape {
-    /* In bytes, from 4 to 64 GiB. Each message after the first takes four more than its size. */
-    size_t capacity;
-
-    /* The longest message: up to `capacity`, and up to 16 MiB. 0: 128 KiB, or a quarter of
-     * `capacity` if that is less. */
-    size_t request_limit;
-} wf_queue_shape;
 
 /* `options` may be NULL. On failure (WF_INVALID, WF_NO_MEMORY), `*queue` is NULL. */
 WFI_LINKED wf_status wf_queue_create(wf_queue **queue, const wf_queue_shape *shape,
@@ -52,7 +40,7 @@ WFI_LINKED wf_status wf_queue_pop_now(wf_queue *queue, void *message, size_t roo
 /* Refuses all later pushes, for good, and wakes everyone. Closing again does nothing. */
 WFI_LINKED wf_status wf_queue_close(wf_queue *queue);
 
-#include "queue/calls.h"
+#include "containers/queue/calls.h"
 
 WFI_C_END
 

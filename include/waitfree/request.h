@@ -7,7 +7,7 @@
 #ifndef WFI_REQUEST_H
 #define WFI_REQUEST_H
 
-#include "detail/compiler.h"
+#include "base/compiler.h"
 #include "status.h"
 
 /* The most requests in one wf_submit. */

@@ -12,12 +12,12 @@
 
 #include <string.h>
 
-#include "detail/compiler.h"
+#include "base/compiler.h"
 
 WFI_C_BEGIN
 
 #include "allocator.h"
-#include "detail/memory.h"
+#include "base/memory.h"
 #include "status.h"
 
 typedef struct wf_sequence {

@@ -14,18 +14,20 @@
 #ifndef WFI_SHARED_H
 #define WFI_SHARED_H
 
-/* It takes effect only before the first header of libc's; detail/file.h checks that it did. */
+/* It takes effect only before the first header of libc's; shared/os/file.h checks that it did. */
 #if defined(__STRICT_ANSI__) && !defined(_POSIX_C_SOURCE) && !defined(_XOPEN_SOURCE) && \
     !defined(_GNU_SOURCE) && !defined(_DEFAULT_SOURCE)
 #define _POSIX_C_SOURCE 200809L
 #endif
 
-#include "detail/compiler.h"
+#include "base/compiler.h"
 
 WFI_C_BEGIN
 
+#include "containers/files/open.h"
+#include "dict.h"
 #include "object.h"
-#include "shared/containers.h"
+#include "queue.h"
 #include "shared/inspect.h"
 #include "shared/open.h"
 #include "shared_options.h"

@@ -2,7 +2,7 @@
 #ifndef WFI_STATUS_H
 #define WFI_STATUS_H
 
-#include "detail/compiler.h"
+#include "base/compiler.h"
 
 typedef enum wf_status {
     WF_OK = 0,     /* done, exactly once */

@@ -23,8 +23,8 @@
 #ifndef WFI_TYPED_H
 #define WFI_TYPED_H
 
-#include "detail/typed.h"
 #include "object.h"
+#include "typed/define.h"
 
 /* WF_DEFINE(name, State, Op, Result, apply [, copy [, destroy [, replay]]]) */
 #define WF_DEFINE(name, State, Op, Result, ...) \

@@ -8,13 +8,13 @@
 #ifndef WFI_UNIVERSAL_H
 #define WFI_UNIVERSAL_H
 
-#include "detail/compiler.h"
+#include "base/compiler.h"
 
 WFI_C_BEGIN
 
+#include "base/state.h"
 #include "cas_log.h"
 #include "consensus_log.h"
-#include "detail/state.h"
 
 typedef enum wf_log_kind { WF_LOG_CONSENSUS, WF_LOG_CAS } wf_log_kind;
 

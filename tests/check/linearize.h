@@ -8,7 +8,7 @@
 
 #include <stdio.h>
 
-#include <waitfree/detail/state.h>
+#include <waitfree/base/state.h>
 #include <waitfree/status.h>
 
 /* Equal for states that mean the same, and as good as never for others. */

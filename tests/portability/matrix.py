@@ -37,7 +37,7 @@ def headers(compiler, standard):
     for group in [[name, name] for name in names] + [names[::-1]]:
         source = "".join(f"#include <{name}>\n" for name in group) + "extern int not_empty;\n"
         # Only waitfree/shared.h, when it comes first, asks for POSIX by itself.
-        is_inner = any(name.startswith(("waitfree/shared/", "waitfree/detail/file"))
+        is_inner = any(name.startswith(("waitfree/shared/", "waitfree/containers/files/"))
                        for name in group)
         posix = ["-D_POSIX_C_SOURCE=200809L"] if is_inner else []
         run([*compile_command(compiler, standard), *posix, "-fsyntax-only", "-"], source)
@@ -186,7 +186,7 @@ def refusals():
         ("gcc", "c++14", too_old),
     ]:
         done = subprocess.run([*compile_command(compiler, standard), "-fsyntax-only", "-"],
-                              input="#include <waitfree/detail/atomic.h>\n",
+                              input="#include <waitfree/base/atomic.h>\n",
                               capture_output=True, text=True)
         errors = [line for line in done.stderr.splitlines() if "error" in line]
         if not errors or cause not in errors[0]:

@@ -24,7 +24,7 @@
 #ifndef SCHED_SCHEDULER_H
 #define SCHED_SCHEDULER_H
 
-#include <waitfree/detail/memory.h>
+#include <waitfree/base/memory.h>
 
 typedef void sim_function(void *argument);
 

@@ -16,7 +16,7 @@
 
 #include "scheduler.h"
 
-#include <waitfree/detail/atomic.h>
+#include <waitfree/base/atomic.h>
 
 /* A test that watches the library's system calls defines this, and these five itself. */
 #ifndef SEAM_WITHOUT_SYSTEM_CALLS

@@ -4,7 +4,7 @@
 
 #include <string.h>
 
-#include <waitfree/detail/compiler.h>
+#include <waitfree/base/compiler.h>
 
 #include "model.h"
 
@@ -110,7 +110,7 @@ static inline uint32_t wfi_caller_hint(void)
     return model_random(UINT32_MAX);
 }
 
-#include <waitfree/detail/memory.h>
+#include <waitfree/base/memory.h>
 
 static const wf_allocator model_allocator = {model_allocate, model_release, NULL};
 

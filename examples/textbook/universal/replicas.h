@@ -6,7 +6,7 @@
 #ifndef TEXTBOOK_REPLICAS_H
 #define TEXTBOOK_REPLICAS_H
 
-#include <waitfree/detail/state.h>
+#include <waitfree/base/state.h>
 
 #include "../strong_objects.h"
 

@@ -2,8 +2,8 @@
 #ifndef WFI_ARENA_LAYOUT_H
 #define WFI_ARENA_LAYOUT_H
 
-#include "../detail/memory.h"
-#include "../detail/weak_list.h"
+#include "../base/memory.h"
+#include "../base/weak_list.h"
 
 #define WFI_ARENA_GRAIN ((size_t)16)
 #define WFI_ARENA_CLASSES (4 * (8 * sizeof(size_t) - 6))

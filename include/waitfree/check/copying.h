@@ -1,6 +1,4 @@
 /* Internal: the checks that `copy` is deep and complete. */
-#include "../check.h" /* before the guard, since it includes this file in turn */
-
 #ifndef WFI_CHECK_COPYING_H
 #define WFI_CHECK_COPYING_H
 

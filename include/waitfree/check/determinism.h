@@ -1,6 +1,4 @@
 /* Internal: the checks that equal states, given the same steps, stay equal. */
-#include "../check.h" /* before the guard, since it includes this file in turn */
-
 #ifndef WFI_CHECK_DETERMINISM_H
 #define WFI_CHECK_DETERMINISM_H
 

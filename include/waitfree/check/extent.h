@@ -1,7 +1,5 @@
 /* Internal: the check that `extent` covers all that matters. One state is left alone. Its twin
  * loses whatever lies beyond its extent before every step, as a new copy would. */
-#include "../check.h" /* before the guard, since it includes this file in turn */
-
 #ifndef WFI_CHECK_EXTENT_H
 #define WFI_CHECK_EXTENT_H
 

@@ -5,7 +5,7 @@
 
 #include <string.h>
 
-#include "../detail/compiler.h"
+#include "../base/compiler.h"
 
 #define WFI_BLANK_WORDS 256
 

@@ -1,6 +1,4 @@
 /* Internal: wf_check_type from start to end. */
-#include "../check.h" /* before the guard, since it includes this file in turn */
-
 #ifndef WFI_CHECK_RUN_H
 #define WFI_CHECK_RUN_H
 

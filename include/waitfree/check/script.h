@@ -1,11 +1,10 @@
 /* Internal: the operations and requests of a wf_check as one list of steps, with room to record
  * what each gave in the first run. */
-#include "../check.h" /* before the guard, since it includes this file in turn */
-
 #ifndef WFI_CHECK_SCRIPT_H
 #define WFI_CHECK_SCRIPT_H
 
-#include "../detail/state.h"
+#include "../base/state.h"
+#include "types.h"
 
 /* Bytes after a function's room, which it must leave alone. */
 #define WFI_CHECK_MARGIN 64

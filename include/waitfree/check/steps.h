@@ -1,6 +1,4 @@
 /* Internal: running one step of the script on one state, and holding it to the record. */
-#include "../check.h" /* before the guard, since it includes this file in turn */
-
 #ifndef WFI_CHECK_STEPS_H
 #define WFI_CHECK_STEPS_H
 

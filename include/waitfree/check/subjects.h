@@ -1,6 +1,4 @@
 /* Internal: the states under test: building them, comparing them, and reporting a difference. */
-#include "../check.h" /* before the guard, since it includes this file in turn */
-
 #ifndef WFI_CHECK_SUBJECTS_H
 #define WFI_CHECK_SUBJECTS_H
 

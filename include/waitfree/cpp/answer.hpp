@@ -2,8 +2,8 @@
 #ifndef WFI_CPP_ANSWER_HPP
 #define WFI_CPP_ANSWER_HPP
 
-#include "../detail/exception.h"
 #include "../request.h"
+#include "exception.hpp"
 #include "outcome.hpp"
 #include "wire.hpp"
 

@@ -13,11 +13,11 @@
 #include <optional>
 #include <utility>
 
-#include "../detail/compiler.h"
+#include "../base/compiler.h"
 
 WFI_C_BEGIN
-#include "../detail/memory.h"
-#include "../detail/weak_list.h"
+#include "../base/memory.h"
+#include "../base/weak_list.h"
 WFI_C_END
 
 namespace wf::detail

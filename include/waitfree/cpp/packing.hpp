@@ -3,8 +3,8 @@
 #ifndef WFI_CPP_PACKING_HPP
 #define WFI_CPP_PACKING_HPP
 
-#include "../detail/exception.h"
 #include "box.hpp"
+#include "exception.hpp"
 #include "wire.hpp"
 
 namespace wf::detail

@@ -4,9 +4,9 @@
 
 #include <new>
 
-#include "../detail/exception.h"
 #include "../object.h"
 #include "box.hpp"
+#include "exception.hpp"
 #include "signature.hpp"
 
 namespace wf::detail

@@ -12,7 +12,7 @@
 
 #include <string.h>
 
-#include "../detail/compiler.h"
+#include "../base/compiler.h"
 
 #define WFI_HEAP_GRAIN 16U
 #define WFI_HEAP_TAG 8U

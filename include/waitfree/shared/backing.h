@@ -10,7 +10,7 @@
 #ifndef WFI_SHARED_BACKING_H
 #define WFI_SHARED_BACKING_H
 
-#include "../detail/file_space.h"
+#include "os/space.h"
 #include "presence.h"
 
 /* Gives 0 or an errno. */

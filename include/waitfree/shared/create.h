@@ -3,8 +3,8 @@
 #ifndef WFI_SHARED_CREATE_H
 #define WFI_SHARED_CREATE_H
 
-#include "../detail/file_naming.h"
 #include "backing.h"
+#include "os/naming.h"
 #include "stored.h"
 
 /* What a new file is to hold. */

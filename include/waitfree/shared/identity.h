@@ -8,8 +8,8 @@
 #ifndef WFI_SHARED_IDENTITY_H
 #define WFI_SHARED_IDENTITY_H
 
-#include "../detail/file_identity.h"
 #include "format.h"
+#include "os/identity.h"
 
 typedef struct wfi_identity {
     uint64_t stamps[WFI_STAMPS];

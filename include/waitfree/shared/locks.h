@@ -3,7 +3,7 @@
 #ifndef WFI_SHARED_LOCKS_H
 #define WFI_SHARED_LOCKS_H
 
-#include "../detail/file_locks.h"
+#include "os/locks.h"
 
 /* A lock on this byte keeps openers out, in every version. */
 #define WFI_KEEP_OUT_BYTE 0U

@@ -3,7 +3,7 @@
 #ifndef WFI_SHARED_PLACEMENT_H
 #define WFI_SHARED_PLACEMENT_H
 
-#include "../detail/file.h"
+#include "os/file.h"
 #include "pinned.h"
 
 /* The chunks of a pool of WFI_NAMES copies. */

@@ -5,7 +5,7 @@
 #ifndef WFI_SHARED_SEAL_H
 #define WFI_SHARED_SEAL_H
 
-#include "../detail/file.h"
+#include "os/file.h"
 #include "placement.h"
 
 /* A seal has this bit, then six with its *reach*, and then the sum. It covers only the first

@@ -6,8 +6,8 @@
 #ifndef WFI_SHARED_VERSION_1_H
 #define WFI_SHARED_VERSION_1_H
 
-#include "../detail/file_locks.h"
 #include "identity.h"
+#include "os/locks.h"
 
 /* The header, the presence and the first line of the core. */
 #define WFI_V1_FRONT_BYTES 256U

@@ -2,7 +2,7 @@
 #ifndef WFI_SHARED_VETTING_H
 #define WFI_SHARED_VETTING_H
 
-#include "../detail/outcome.h"
+#include "../base/outcome.h"
 #include "format.h"
 
 static inline wfi_outcome wfi_vet_arguments(const wf_type *type, const wf_shared_options *options)

@@ -30,7 +30,7 @@ extern tuning tuned;
 
 #include "../../sched/seam.h"
 
-#include <waitfree/detail/file.h>
+#include <waitfree/shared/os/file.h>
 
 /* Fails the run if the address is in a hole of the file. Every atomic access goes through it. */
 void require_blocks(const volatile void *address);

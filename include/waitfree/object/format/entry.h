@@ -12,7 +12,7 @@
 #ifndef WFI_OBJECT_FORMAT_ENTRY_H
 #define WFI_OBJECT_FORMAT_ENTRY_H
 
-#include "../../detail/state.h"
+#include "../../base/state.h"
 #include "../../request.h"
 #include "layout.h"
 

@@ -14,7 +14,7 @@
 #ifndef WFI_OBJECT_FORMAT_HEAD_H
 #define WFI_OBJECT_FORMAT_HEAD_H
 
-#include "../../detail/compiler.h"
+#include "../../base/compiler.h"
 #include "constants.h"
 
 #define WFI_IN_LAST_OP UINT64_C(1) /* the last commit is in the current copy's `last_op` */

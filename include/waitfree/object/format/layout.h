@@ -3,7 +3,7 @@
 #ifndef WFI_OBJECT_FORMAT_LAYOUT_H
 #define WFI_OBJECT_FORMAT_LAYOUT_H
 
-#include "../../detail/weak_list.h"
+#include "../../base/weak_list.h"
 #include "head.h"
 #include "words.h"
 

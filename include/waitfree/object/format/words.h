@@ -5,7 +5,7 @@
 
 #include <string.h>
 
-#include "../../detail/atomic.h"
+#include "../../base/atomic.h"
 
 #define WFI_WORD ((size_t)8)
 

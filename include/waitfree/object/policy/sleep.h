@@ -9,7 +9,7 @@
 #ifndef WFI_OBJECT_POLICY_SLEEP_H
 #define WFI_OBJECT_POLICY_SLEEP_H
 
-#include "../../detail/platform.h"
+#include "../../base/platform.h"
 #include "../store/handle.h"
 
 /* Whoever owes a wake-up may stop or die first, so a sleeper looks again after this long. */

@@ -3,7 +3,7 @@
 #ifndef WFI_OBJECT_PROTOCOL_VIEW_H
 #define WFI_OBJECT_PROTOCOL_VIEW_H
 
-#include "../../detail/platform.h"
+#include "../../base/platform.h"
 #include "../store/holds.h"
 
 /* A hold through `slot`, or else by a pin, which in a file has a `seat`. No `copy`: no hold. */

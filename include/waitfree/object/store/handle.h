@@ -22,7 +22,7 @@ typedef enum wfi_run {
     WFI_RUN_SPOILED /* it failed after changing the state */
 } wfi_run;
 
-/* Runs in place of an `apply` that may throw; see detail/typed_exceptions.h. `*size` is the room
+/* Runs in place of an `apply` that may throw; see cpp/typed_exceptions.hpp. `*size` is the room
  * for the result, and then its size. `catcher` is NULL unless the operation is this thread's own.
  */
 typedef wfi_run wfi_catching_apply(void *state, const void *op, void *result, size_t *size,
