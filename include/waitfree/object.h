@@ -20,7 +20,9 @@ WFI_C_BEGIN
 
 #include "object/calls/create.h"
 #include "object/calls/housekeeping.h"
+#include "object/calls/owners.h"
 #include "object/calls/read.h"
+#include "object/calls/spare_only.h"
 #include "object/calls/submit.h"
 #include "options.h"
 #include "request.h"

@@ -198,9 +198,9 @@ static void move(trial *run)
 {
     const wfi_container container = wfi_dict_container();
     wf_dict *const old = run->dict;
-    assert_int_equal(wfi_dict_adopt(&run->dict, moved(wf_dict_object(old), &container, run->shape),
-                                    &container, &(wf_allocator){0}),
-                     WF_OK);
+    assert_int_equal(
+        wfi_dict_adopt(&run->dict, moved(wf_dict_object(old), &container, run->shape), &container),
+        WF_OK);
     wf_dict_destroy(old);
 }
 
@@ -212,7 +212,7 @@ static void follow_the_model(bool evict)
     for (uint64_t seed = 0; seed != by_depth(2, 100); seed++) {
         /* Every other trial has calls that are too large for the stack. */
         const size_t limit = seed % 2 ? 12 * KIB : 2 * KIB;
-        trial run = {.seed = seed, .shape = {2 * limit + seed, limit, evict}};
+        trial run = {.seed = seed, .shape = {2 * limit + seed, limit, evict, .objects = 1}};
         test_secret = seed + 1;
         run.dict = must_create_dict((size_t)run.shape.capacity, limit, evict);
         for (size_t step = 0; step != by_depth(600, 5000); step++) {

@@ -4,7 +4,7 @@
 
 static wfi_dict_state *new_dict(size_t capacity, size_t limit, bool evict)
 {
-    const wfi_shape shape = {capacity, limit, evict};
+    const wfi_shape shape = {capacity, limit, evict, .objects = 1};
     wfi_dict_state *const state = new_state((size_t)wfi_dict_state_size(&shape), 0);
     assert_true(wfi_dict_init(state, &shape));
     return state;
@@ -217,8 +217,7 @@ static void what_is_read_survives_a_flood(void **unused)
         const wfi_container container = wfi_dict_container();
         wf_dict *reader = dict;
         if (way >= 2)
-            assert_int_equal(wfi_dict_adopt(&reader, dict->object, &container, &dict->allocator),
-                             WF_OK);
+            assert_int_equal(wfi_dict_adopt(&reader, dict->objects, &container), WF_OK);
         for (uint64_t key = 0; key != 1000; key++) {
             assert_int_equal(wf_dict_put(dict, BYTES_OF(key), pattern(key, 96), 0), WF_OK);
             const uint64_t hot = key / 10 % 5;
@@ -228,7 +227,7 @@ static void what_is_read_survives_a_flood(void **unused)
         }
         assert_false(holds(dict, BYTES_OF((uint64_t){5}), pattern(5, 96)));
         if (reader != dict)
-            WFI_DELETE(&dict->allocator, wf_dict, reader);
+            WFI_DELETE(&dict->objects.allocator, wf_dict, reader);
         wf_dict_destroy(dict);
     }
 }

@@ -64,7 +64,7 @@ static void move(trial *run)
     wf_queue *const old = run->queue;
     assert_int_equal(wfi_queue_adopt(&run->queue,
                                      moved(wf_queue_object(old), &container, run->shape),
-                                     &container, &(wf_allocator){0}),
+                                     &container),
                      WF_OK);
     wf_queue_destroy(old);
 }
@@ -84,7 +84,8 @@ static void it_follows_the_model(void **unused)
 {
     (void)unused;
     static trial run;
-    const wfi_shape shapes[] = {{4, 1, false}, {61, 61, false}, {15001, 12000, false}};
+    const wfi_shape shapes[] = {wfi_shape_of(4, 1), wfi_shape_of(61, 61),
+                                wfi_shape_of(15001, 12000)};
     for (uint64_t seed = 0; seed != by_depth(3, 150); seed++) {
         run = (trial){.seed = seed, .shape = shapes[seed % LENGTH(shapes)]};
         run.queue = must_create_queue((size_t)run.shape.capacity, (size_t)run.shape.request_limit);

@@ -110,7 +110,15 @@ static void release_dirty(void *context, void *block, size_t size, size_t align)
     WFI_SYSTEM_RELEASE(block);
 }
 
-wf_object *moved(wf_object *object, const wfi_container *container, wfi_shape shape)
+wfi_objects alone(wf_object *object)
+{
+    wfi_objects objects;
+    require(wfi_objects_init(&objects, 1, &(wf_allocator){0}), "there is memory");
+    objects.each[0] = object;
+    return objects;
+}
+
+wfi_objects moved(wf_object *object, const wfi_container *container, wfi_shape shape)
 {
     const wf_options options = {.allocator = {allocate_dirty, release_dirty, NULL}};
     const wf_type type = wfi_container_type(container, &shape);
@@ -118,5 +126,5 @@ wf_object *moved(wf_object *object, const wfi_container *container, wfi_shape sh
     wf_view view = wf_view_open(object);
     require(wf_object_create(&other, &type, view.state, &options) == WF_OK, "a state can be moved");
     wf_view_close(&view);
-    return other;
+    return alone(other);
 }

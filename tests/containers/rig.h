@@ -65,7 +65,8 @@ bool holds(wf_dict *dict, wf_bytes key, wf_bytes value);
 wfi_dict_state dict_header(wf_dict *dict);
 
 /* An object with the state of `object`, at another address and with dirt beyond the extent. */
-wf_object *moved(wf_object *object, const wfi_container *container, wfi_shape shape);
+wfi_objects alone(wf_object *object);
+wfi_objects moved(wf_object *object, const wfi_container *container, wfi_shape shape);
 
 int test_heap(void);
 int test_dict_model(void);

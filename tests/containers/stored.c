@@ -7,8 +7,8 @@
 
 #include <stdio.h>
 
-static const wfi_shape dict_shape = {20000, 6000, true};
-static const wfi_shape queue_shape = {1000, 300, false};
+static const wfi_shape dict_shape = {20000, 6000, true, .objects = 1};
+static const wfi_shape queue_shape = {1000, 300, .objects = 1};
 
 /* Enough to wrap the hand, and to use every function. */
 static void fill_dict(wf_dict *dict)
@@ -143,14 +143,14 @@ static void the_same_calls_make_the_kept_bytes(void **unused)
     assert_string_equal(broken_expectation(), "");
 }
 
-static wf_object *from_kept(const char *name, const wfi_container *container, wfi_shape shape)
+static wfi_objects from_kept(const char *name, const wfi_container *container, wfi_shape shape)
 {
     const wf_type type = wfi_container_type(container, &shape);
     const wf_bytes state = read_kept(name);
     wf_object *object = NULL;
     assert_true(container->agrees(state.data, type.state_size));
     assert_int_equal(wf_object_create(&object, &type, state.data, NULL), WF_OK);
-    return object;
+    return alone(object);
 }
 
 static void the_kept_states_work(void **unused)
@@ -158,13 +158,10 @@ static void the_kept_states_work(void **unused)
     (void)unused;
     const wfi_container of_dict = wfi_dict_container();
     const wfi_container of_queue = wfi_queue_container();
-    const wf_allocator standard = {0};
     wf_dict *dict = NULL;
     wf_queue *queue = NULL;
-    (void)wfi_dict_adopt(&dict, from_kept("dict-1.state", &of_dict, dict_shape), &of_dict,
-                         &standard);
-    (void)wfi_queue_adopt(&queue, from_kept("queue-1.state", &of_queue, queue_shape), &of_queue,
-                          &standard);
+    (void)wfi_dict_adopt(&dict, from_kept("dict-1.state", &of_dict, dict_shape), &of_dict);
+    (void)wfi_queue_adopt(&queue, from_kept("queue-1.state", &of_queue, queue_shape), &of_queue);
     check_dict(dict);
     check_queue(queue);
 }

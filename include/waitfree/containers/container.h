@@ -1,5 +1,5 @@
-/* Internal: what the dictionary and the queue share: the rule for a shape, and how an object is
- * made from a description. */
+/* Internal: what the ready-made objects share: the rule for a shape, and how objects are made from
+ * a description. */
 #ifndef WFI_CONTAINERS_CONTAINER_H
 #define WFI_CONTAINERS_CONTAINER_H
 
@@ -15,26 +15,42 @@
  */
 #define WFI_CALL_BYTES 4608U
 
-/* Of either container, in fixed widths. */
+/* Every state begins with a header of at most so many bytes. */
+#define WFI_STATE_HEADER_BYTES 256U
+
+#define WFI_MOST_CONTAINER_FUNCTIONS 12U
+
+/* A schema's low bits are the version of its layout, from 1. */
+#define WFI_LAYOUT_BITS 16U
+
+/* Of any container, in fixed widths. */
 typedef struct wfi_shape {
-    uint64_t capacity;
+    uint64_t capacity; /* of all its objects together */
     uint64_t request_limit;
     bool evict;
+    bool is_sharded;
+    uint32_t max_attempts;
+    uint32_t objects; /* wfi_shape_settle sets it: 1, or the number of shards */
 } wfi_shape;
 
-/* A container, as those who create or open one see it. */
+/* A container, as those who create or open one see it. Sizes and states are those of one object. */
 typedef struct wfi_container {
-    uint64_t schema;
+    uint64_t schema;     /* of the latest layout; a file of an earlier one opens in place */
     const char *absence; /* the cause for a file that holds something else */
-    wf_function *functions[5];
+    wf_function *functions[WFI_MOST_CONTAINER_FUNCTIONS];
     size_t function_count;
     size_t (*extent)(const void *state);
 
     /* What a call carries besides the user's bytes. The type's `request_limit` adds it. */
     size_t request_overhead;
 
-    /* Why a shape will not do, or NULL. */
-    const char *(*objection)(const wfi_shape *shape);
+    /* The most requests, and bytes of results, in one call. A sharded file has room for no more. */
+    uint16_t batch_limit;
+    uint16_t result_limit;
+
+    /* Fills in its own defaults, and the number of shards. Gives why a shape will not do, or NULL.
+     */
+    const char *(*settle)(wfi_shape *shape);
 
     /* The size of the state, and how much of an empty one matters. */
     uint64_t (*state_size)(const wfi_shape *shape);
@@ -43,12 +59,66 @@ typedef struct wfi_container {
     /* Builds an empty state in `empty_size` bytes. False: the system gave no random bytes. */
     bool (*init)(void *state, const wfi_shape *shape);
 
-    /* Whether a state that was found in a file is laid out as its header says. */
-    bool (*agrees)(const void *state, size_t size);
+    /* NULL, or makes such a state that of the shard `index`. */
+    void (*set_index)(void *state, uint32_t index);
 
-    /* Moves the contents into an empty state of a larger capacity. */
-    bool (*grow)(void *state, const void *old_state, size_t old_size, uint64_t old_schema);
+    /* Whether a header that was found in a file describes a state of `size` bytes. It takes any
+     * bytes, and reads only the header. */
+    bool (*agrees)(const void *header, size_t size);
+
+    /* So many bytes from the start of a state never change, and are alike in all its copies. */
+    size_t constant_bytes;
+
+    /* The shape that a header which agrees was made with. */
+    wfi_shape (*shape_of)(const void *header);
+
+    /* Checks the whole of a state whose header agrees, and gives what is wrong with it, or NULL. It
+     * takes any bytes. */
+    const char *(*find_fault)(const void *state, uint32_t index);
+
+    /* Adds the contents of `old_state`, of any layout, to the `states` of a new container, which
+     * began empty. It is called for each old object in turn. False: they do not fit. */
+    bool (*absorb)(void *const *states, const wfi_shape *shape, const void *old_state);
+
+    /* NULL, or takes out of a state whatever names an owner of its file, for it to go to another.
+     */
+    void (*forget_owners)(void *state);
 } wfi_container;
+
+/* The objects of one container. The array is from `allocator`. */
+typedef struct wfi_objects {
+    wf_object **each;
+    uint32_t count;
+    wf_allocator allocator;
+} wfi_objects;
+
+/* With all of them NULL. False: out of memory. Either way, wfi_objects_destroy may follow. */
+static inline bool wfi_objects_init(wfi_objects *objects, uint32_t count,
+                                    const wf_allocator *allocator)
+{
+    objects->each =
+        (wf_object **)wfi_allocate(allocator, count, sizeof(wf_object *), WFI_MAX_ALIGN);
+    objects->count = objects->each ? count : 0;
+    objects->allocator = *allocator;
+    for (uint32_t index = 0; index != objects->count; index++)
+        objects->each[index] = NULL;
+    return objects->each != NULL;
+}
+
+static inline void wfi_objects_destroy(wfi_objects objects)
+{
+    for (uint32_t index = 0; index != objects.count; index++)
+        wf_object_destroy(objects.each[index]);
+    wfi_release(&objects.allocator, (void *)objects.each, objects.count, sizeof(wf_object *),
+                WFI_MAX_ALIGN);
+}
+
+/* With nothing else set. */
+static inline wfi_shape wfi_shape_of(uint64_t capacity, uint64_t request_limit)
+{
+    const wfi_shape shape = {capacity, request_limit, false, false, 0, 1};
+    return shape;
+}
 
 /* Fills in the default, and checks the result. */
 static inline wfi_outcome wfi_shape_settle(const wfi_container *container, wfi_shape *shape)
@@ -61,7 +131,8 @@ static inline wfi_outcome wfi_shape_settle(const wfi_container *container, wfi_s
         return wfi_refusal("the capacity is more than 64 GiB");
     if (shape->request_limit > WFI_LARGEST_REQUEST_LIMIT)
         return wfi_refusal("the request limit is more than 16 MiB");
-    const char *const objection = container->objection(shape);
+    shape->objects = 1;
+    const char *const objection = container->settle(shape);
     if (objection)
         return wfi_refusal(objection);
     if (container->state_size(shape) > (uint64_t)PTRDIFF_MAX / 2)
@@ -104,22 +175,29 @@ static inline void wfi_initial_release(const wfi_initial *initial, const wf_allo
     wfi_release(allocator, initial->state, 1, initial->size, WFI_CACHE_LINE);
 }
 
-/* Makes an empty container in this process. `*allocator` becomes that of the options. */
-static inline wf_status wfi_container_create(wf_object **object, const wfi_container *container,
-                                             wfi_shape shape, const wf_options *options,
-                                             wf_allocator *allocator)
+/* Makes an empty container in this process. After a failure there is nothing to destroy. */
+static inline wf_status wfi_container_create(wfi_objects *objects, const wfi_container *container,
+                                             wfi_shape shape, const wf_options *options)
 {
-    if (!wfi_allocator_adopt(allocator, options ? &options->allocator : NULL))
+    wf_allocator allocator;
+    if (!wfi_allocator_adopt(&allocator, options ? &options->allocator : NULL))
         return WF_INVALID;
     wf_status status = wfi_shape_settle(container, &shape).status;
     if (status != WF_OK)
         return status;
+    if (!wfi_objects_init(objects, shape.objects, &allocator))
+        return WF_NO_MEMORY;
     const wf_type type = wfi_container_type(container, &shape);
     wfi_initial initial;
-    status = wfi_initial_build(&initial, container, &shape, allocator).status;
-    if (status == WF_OK)
-        status = wf_object_create(object, &type, initial.state, options);
-    wfi_initial_release(&initial, allocator);
+    status = wfi_initial_build(&initial, container, &shape, &allocator).status;
+    for (uint32_t index = 0; status == WF_OK && index != shape.objects; index++) {
+        if (container->set_index)
+            container->set_index(initial.state, index);
+        status = wf_object_create(&objects->each[index], &type, initial.state, options);
+    }
+    wfi_initial_release(&initial, &allocator);
+    if (status != WF_OK)
+        wfi_objects_destroy(*objects);
     return status;
 }
 

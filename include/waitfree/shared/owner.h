@@ -32,6 +32,11 @@ static inline int wfi_become_owner(wfi_shared *shared, int locker)
     return EAGAIN;
 }
 
+static inline bool wfi_owner_has_died(wf_object *object, uint32_t owner)
+{
+    return wfi_is_dead(wfi_shared_of(object), owner);
+}
+
 static inline void wfi_set_hooks(wfi_shared *shared, void (*detach)(wf_object *object))
 {
     shared->hooks.back_seat = wfi_back_seat;
@@ -39,6 +44,7 @@ static inline void wfi_set_hooks(wfi_shared *shared, void (*detach)(wf_object *o
     shared->hooks.release_state = wfi_release_state;
     shared->hooks.map_state = wfi_map_state;
     shared->hooks.allows_function = wfi_allows_function;
+    shared->hooks.is_dead = wfi_owner_has_died;
     shared->hooks.recover = wfi_recover;
     shared->hooks.detach = detach;
 }

@@ -106,7 +106,7 @@ static inline bool wfi_dict_run_stage(void *state, wf_request *request)
     return true;
 }
 
-static inline const char *wfi_dict_objection(const wfi_shape *shape)
+static inline const char *wfi_dict_settle(wfi_shape *shape)
 {
     if (shape->capacity < WFI_DICT_LEAST_CAPACITY)
         return "the capacity is less than 256 bytes";
@@ -116,14 +116,22 @@ static inline const char *wfi_dict_objection(const wfi_shape *shape)
     return NULL;
 }
 
+static inline wfi_shape wfi_dict_stored_shape(const void *header)
+{
+    const wfi_dict_state *const dict = (const wfi_dict_state *)header;
+    wfi_shape shape = wfi_shape_of(dict->capacity, dict->request_limit);
+    shape.evict = wfi_dict_evicts(dict);
+    return shape;
+}
+
 /* Everything that a pointer is made from must be as the shape dictates. */
 static inline bool wfi_dict_agrees(const void *state, size_t size)
 {
     const wfi_dict_state *const dict = (const wfi_dict_state *)state;
     if (size < sizeof *dict || dict->capacity > WFI_LARGEST_CAPACITY)
         return false;
-    const wfi_shape shape = {dict->capacity, dict->request_limit, wfi_dict_evicts(dict)};
-    if (wfi_dict_objection(&shape) || wfi_dict_state_size(&shape) != size)
+    wfi_shape shape = wfi_dict_stored_shape(dict);
+    if (wfi_dict_settle(&shape) || wfi_dict_state_size(&shape) != size)
         return false;
     wfi_dict_state plan = wfi_dict_plan(&shape);
     memcpy(plan.secret, dict->secret, sizeof plan.secret);
@@ -131,14 +139,12 @@ static inline bool wfi_dict_agrees(const void *state, size_t size)
 }
 
 /* Fills an empty dictionary from a smaller one. */
-static inline bool wfi_dict_grow(void *state, const void *old_state, size_t old_size,
-                                 uint64_t old_schema)
+static inline bool wfi_dict_absorb(void *const *states, const wfi_shape *shape,
+                                   const void *old_state)
 {
-    wfi_dict_state *const dict = (wfi_dict_state *)state;
+    wfi_dict_state *const dict = (wfi_dict_state *)states[0];
     const wfi_dict_state *const old = (const wfi_dict_state *)old_state;
-    if (old_schema != WFI_DICT_SCHEMA || !wfi_dict_agrees(old, old_size) ||
-        old->capacity > dict->capacity)
-        return false;
+    (void)shape;
     memcpy(dict->secret, old->secret, sizeof dict->secret);
     dict->evictions = old->evictions;
     wf_ref cursor = WFI_HEAP_FIRST;
@@ -159,16 +165,23 @@ static inline wfi_container wfi_dict_container(void)
     const wfi_container container = {
         WFI_DICT_SCHEMA,
         "the file does not hold a dictionary",
-        {wfi_dict_run_change, wfi_dict_run_increment, wfi_dict_run_stage, NULL, NULL},
+        {wfi_dict_run_change, wfi_dict_run_increment, wfi_dict_run_stage},
         WFI_DICT_FUNCTIONS,
         wfi_dict_extent,
         WFI_DICT_REQUEST_OVERHEAD,
-        wfi_dict_objection,
+        2 * WFI_DICT_STEP_LIMIT + 2,
+        sizeof(wfi_dict_result),
+        wfi_dict_settle,
         wfi_dict_state_size,
         wfi_dict_empty_size,
         wfi_dict_init,
+        NULL,
         wfi_dict_agrees,
-        wfi_dict_grow};
+        offsetof(wfi_dict_state, items),
+        wfi_dict_stored_shape,
+        NULL,
+        wfi_dict_absorb,
+        NULL};
     return container;
 }
 

@@ -22,7 +22,7 @@ struct wf_dict {
     /* Each source file has its own copies of the functions, and the object knows these. */
     wf_function *functions[WFI_DICT_FUNCTIONS];
     wfi_dict_copies copies;
-    wf_allocator allocator;
+    wfi_objects objects;
 
     /* Apart from the rest, which is seldom written. */
     WFI_ALIGNAS(WFI_CACHE_LINE) WFI_ATOMIC(uint32_t) mark_count;
@@ -30,14 +30,14 @@ struct wf_dict {
     WFI_ATOMIC(uint32_t) marks[WFI_DICT_MARK_LIMIT];
 };
 
-/* Gives `object` a handle, or destroys it. */
-static inline wf_status wfi_dict_adopt(wf_dict **dict, wf_object *object,
-                                       const wfi_container *container,
-                                       const wf_allocator *allocator)
+/* Gives `objects` a handle, or destroys them. */
+static inline wf_status wfi_dict_adopt(wf_dict **dict, wfi_objects objects,
+                                       const wfi_container *container)
 {
-    wf_dict *const handle = WFI_NEW(allocator, wf_dict);
+    wf_object *const object = objects.each[0];
+    wf_dict *const handle = WFI_NEW(&objects.allocator, wf_dict);
     if (!handle) {
-        wf_object_destroy(object);
+        wfi_objects_destroy(objects);
         return WF_NO_MEMORY;
     }
     wf_view view = wfi_container_view(object);
@@ -49,7 +49,7 @@ static inline wf_status wfi_dict_adopt(wf_dict **dict, wf_object *object,
     wf_view_close(&view);
     handle->object = object;
     memcpy(handle->functions, container->functions, sizeof handle->functions);
-    handle->allocator = *allocator;
+    handle->objects = objects;
     wfi_init(&handle->mark_count, 0);
     wfi_init(&handle->has_updated, 0);
     for (uint32_t mark = 0; mark != WFI_DICT_MARK_LIMIT; mark++)
@@ -60,7 +60,8 @@ static inline wf_status wfi_dict_adopt(wf_dict **dict, wf_object *object,
 
 static inline wfi_shape wfi_dict_shape_of(const wf_dict_shape *shape)
 {
-    const wfi_shape fixed = {shape->capacity, shape->request_limit, shape->evict};
+    wfi_shape fixed = wfi_shape_of(shape->capacity, shape->request_limit);
+    fixed.evict = shape->evict;
     return fixed;
 }
 
@@ -117,18 +118,17 @@ WFI_LINKED wf_status wf_dict_create(wf_dict **dict, const wf_dict_shape *shape,
     if (!dict || !shape)
         return WF_INVALID;
     const wfi_container container = wfi_dict_container();
-    wf_allocator allocator;
-    wf_object *object = NULL;
+    wfi_objects objects;
     const wf_status status =
-        wfi_container_create(&object, &container, wfi_dict_shape_of(shape), options, &allocator);
-    return status == WF_OK ? wfi_dict_adopt(dict, object, &container, &allocator) : status;
+        wfi_container_create(&objects, &container, wfi_dict_shape_of(shape), options);
+    return status == WF_OK ? wfi_dict_adopt(dict, objects, &container) : status;
 }
 
 WFI_LINKED void wf_dict_destroy(wf_dict *dict)
 {
     if (dict) {
-        wf_object_destroy(dict->object);
-        WFI_DELETE(&dict->allocator, wf_dict, dict);
+        wfi_objects_destroy(dict->objects);
+        WFI_DELETE(&dict->objects.allocator, wf_dict, dict);
     }
 }
 

@@ -22,6 +22,15 @@ typedef struct wfi_container_opening {
     const wf_shared_options *options;
 } wfi_container_opening;
 
+static inline bool wfi_container_grow(void *state, const void *old_state, size_t old_size,
+                                      uint64_t schema)
+{
+    const wfi_container container =
+        schema == WFI_QUEUE_SCHEMA ? wfi_queue_container() : wfi_dict_container();
+    const wfi_shape shape = container.shape_of(state);
+    return container.agrees(old_state, old_size) && container.absorb(&state, &shape, old_state);
+}
+
 static inline wf_shared_options wfi_container_options(const wfi_container_opening *opening,
                                                       wfi_intent intent)
 {
@@ -36,7 +45,7 @@ static inline wf_shared_options wfi_container_options(const wfi_container_openin
     options.functions = opening->container->functions;
     options.function_count = opening->container->function_count;
     options.functions_may_grow = true;
-    options.upgrade = intent == WFI_MAY_GROW ? opening->container->grow : NULL;
+    options.upgrade = intent == WFI_MAY_GROW ? wfi_container_grow : NULL;
     return options;
 }
 
@@ -141,15 +150,18 @@ static inline wfi_outcome wfi_dict_open(wf_dict **dict, const char *path,
 {
     const wf_allocator standard = {NULL, NULL, NULL};
     const wfi_container container = wfi_dict_container();
-    const wf_dict_shape none = {0, 0, false};
     const wfi_container_opening opening = {&container, path, shape != NULL,
-                                           wfi_dict_shape_of(shape ? shape : &none), options};
+                                           shape ? wfi_dict_shape_of(shape) : wfi_shape_of(0, 0),
+                                           options};
     if (!dict)
         return wfi_refusal("the dictionary is a null pointer");
     *dict = NULL;
     wf_object *object = NULL;
     const wfi_outcome outcome = wfi_container_open(&object, opening);
-    if (object && wfi_dict_adopt(dict, object, &container, &standard) != WF_OK)
+    wfi_objects objects;
+    if (object && wfi_objects_init(&objects, 1, &standard))
+        objects.each[0] = object;
+    if (object && (!objects.each || wfi_dict_adopt(dict, objects, &container) != WF_OK))
         return wfi_system_failure(ENOMEM, "cannot make a handle");
     return outcome;
 }
@@ -160,15 +172,18 @@ static inline wfi_outcome wfi_queue_open(wf_queue **queue, const char *path,
 {
     const wf_allocator standard = {NULL, NULL, NULL};
     const wfi_container container = wfi_queue_container();
-    const wf_queue_shape none = {0, 0};
     const wfi_container_opening opening = {&container, path, shape != NULL,
-                                           wfi_queue_shape_of(shape ? shape : &none), options};
+                                           shape ? wfi_queue_shape_of(shape) : wfi_shape_of(0, 0),
+                                           options};
     if (!queue)
         return wfi_refusal("the queue is a null pointer");
     *queue = NULL;
     wf_object *object = NULL;
     const wfi_outcome outcome = wfi_container_open(&object, opening);
-    if (object && wfi_queue_adopt(queue, object, &container, &standard) != WF_OK)
+    wfi_objects objects;
+    if (object && wfi_objects_init(&objects, 1, &standard))
+        objects.each[0] = object;
+    if (object && (!objects.each || wfi_queue_adopt(queue, objects, &container) != WF_OK))
         return wfi_system_failure(ENOMEM, "cannot make a handle");
     return outcome;
 }

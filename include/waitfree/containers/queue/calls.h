@@ -26,17 +26,17 @@ struct wf_queue {
 
     /* Each source file has its own copies of the functions, and the object knows these. */
     wf_function *functions[WFI_QUEUE_FUNCTIONS];
-    wf_allocator allocator;
+    wfi_objects objects;
 };
 
-/* Gives `object` a handle, or destroys it. */
-static inline wf_status wfi_queue_adopt(wf_queue **queue, wf_object *object,
-                                        const wfi_container *container,
-                                        const wf_allocator *allocator)
+/* Gives `objects` a handle, or destroys them. */
+static inline wf_status wfi_queue_adopt(wf_queue **queue, wfi_objects objects,
+                                        const wfi_container *container)
 {
-    wf_queue *const handle = WFI_NEW(allocator, wf_queue);
+    wf_object *const object = objects.each[0];
+    wf_queue *const handle = WFI_NEW(&objects.allocator, wf_queue);
     if (!handle) {
-        wf_object_destroy(object);
+        wfi_objects_destroy(objects);
         return WF_NO_MEMORY;
     }
     wf_view view = wfi_container_view(object);
@@ -44,7 +44,7 @@ static inline wf_status wfi_queue_adopt(wf_queue **queue, wf_object *object,
     wf_view_close(&view);
     handle->object = object;
     memcpy(handle->functions, container->functions, sizeof handle->functions);
-    handle->allocator = *allocator;
+    handle->objects = objects;
     wfi_init(&handle->seems_empty.is_set, 1);
     wfi_init(&handle->seems_full.is_set, 0);
     *queue = handle;
@@ -53,8 +53,7 @@ static inline wf_status wfi_queue_adopt(wf_queue **queue, wf_object *object,
 
 static inline wfi_shape wfi_queue_shape_of(const wf_queue_shape *shape)
 {
-    const wfi_shape fixed = {shape->capacity, shape->request_limit, false};
-    return fixed;
+    return wfi_shape_of(shape->capacity, shape->request_limit);
 }
 
 static inline void wfi_queue_set_hint(wfi_queue_hint *hint, uint32_t value)
@@ -185,18 +184,17 @@ WFI_LINKED wf_status wf_queue_create(wf_queue **queue, const wf_queue_shape *sha
     if (!queue || !shape)
         return WF_INVALID;
     const wfi_container container = wfi_queue_container();
-    wf_allocator allocator;
-    wf_object *object = NULL;
+    wfi_objects objects;
     const wf_status status =
-        wfi_container_create(&object, &container, wfi_queue_shape_of(shape), options, &allocator);
-    return status == WF_OK ? wfi_queue_adopt(queue, object, &container, &allocator) : status;
+        wfi_container_create(&objects, &container, wfi_queue_shape_of(shape), options);
+    return status == WF_OK ? wfi_queue_adopt(queue, objects, &container) : status;
 }
 
 WFI_LINKED void wf_queue_destroy(wf_queue *queue)
 {
     if (queue) {
-        wf_object_destroy(queue->object);
-        WFI_DELETE(&queue->allocator, wf_queue, queue);
+        wfi_objects_destroy(queue->objects);
+        WFI_DELETE(&queue->objects.allocator, wf_queue, queue);
     }
 }
 

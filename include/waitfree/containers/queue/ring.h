@@ -198,7 +198,7 @@ static inline size_t wfi_queue_extent(const void *state)
     return sizeof *queue + (size_t)wfi_min(queue->first + queue->used, wfi_ring_size(queue));
 }
 
-static inline const char *wfi_queue_objection(const wfi_shape *shape)
+static inline const char *wfi_queue_settle(wfi_shape *shape)
 {
     if (shape->capacity < WFI_QUEUE_LENGTH)
         return "the capacity is less than 4 bytes";
@@ -236,13 +236,18 @@ static inline bool wfi_queue_agrees(const void *state, size_t size)
            queue->used <= wfi_ring_size(queue);
 }
 
-static inline bool wfi_queue_grow(void *state, const void *old_state, size_t old_size,
-                                  uint64_t old_schema)
+static inline wfi_shape wfi_queue_stored_shape(const void *header)
 {
-    wfi_queue_state *const queue = (wfi_queue_state *)state;
+    const wfi_queue_state *const queue = (const wfi_queue_state *)header;
+    return wfi_shape_of(queue->capacity, queue->request_limit);
+}
+
+static inline bool wfi_queue_absorb(void *const *states, const wfi_shape *shape,
+                                    const void *old_state)
+{
+    wfi_queue_state *const queue = (wfi_queue_state *)states[0];
     const wfi_queue_state *const old = (const wfi_queue_state *)old_state;
-    if (old_schema != WFI_QUEUE_SCHEMA || !wfi_queue_agrees(old, old_size) ||
-        old->capacity > queue->capacity || old->request_limit > queue->request_limit)
+    if (old->capacity > shape->capacity || old->request_limit > shape->request_limit)
         return false;
     wfi_ring_read(old, 0, queue + 1, (size_t)old->used);
     queue->is_closed = old->is_closed;
@@ -260,12 +265,19 @@ static inline wfi_container wfi_queue_container(void)
                                      WFI_QUEUE_FUNCTIONS,
                                      wfi_queue_extent,
                                      sizeof(wfi_queue_result),
-                                     wfi_queue_objection,
+                                     0,
+                                     0,
+                                     wfi_queue_settle,
                                      wfi_queue_state_size,
                                      wfi_queue_empty_size,
                                      wfi_queue_init,
+                                     NULL,
                                      wfi_queue_agrees,
-                                     wfi_queue_grow};
+                                     offsetof(wfi_queue_state, is_closed),
+                                     wfi_queue_stored_shape,
+                                     NULL,
+                                     wfi_queue_absorb,
+                                     NULL};
     return container;
 }
 

@@ -2,7 +2,7 @@
 #ifndef WFI_OBJECT_CALLS_HOUSEKEEPING_H
 #define WFI_OBJECT_CALLS_HOUSEKEEPING_H
 
-#include "../policy/trimming.h"
+#include "../policy/upkeep.h"
 
 /* Without journals an idle copy is out of date again after one commit, so it is left alone. */
 static inline void wfi_refresh(wf_object *object)
@@ -10,6 +10,12 @@ static inline void wfi_refresh(wf_object *object)
     (void)wfi_recover_from_dead(object);
     if (wfi_is_journaled(object->core, wfi_position_now(object)))
         wfi_mend_standbys(object, object->standbys != 0 ? object->standbys : object->max_copies);
+}
+
+/* For an object that may see no updates, whose upkeep would free its unused copies. */
+static inline void wfi_tend(wf_object *object)
+{
+    wfi_periodic_upkeep(object);
 }
 
 static inline void wfi_trim_all(wf_object *object)

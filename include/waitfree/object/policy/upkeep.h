@@ -29,6 +29,16 @@ static inline WFI_COLD void wfi_return_to_first_copies(wf_object *object)
     }
 }
 
+/* The part of upkeep that goes by the clock. It is also for an object that sees no updates. */
+static inline void wfi_periodic_upkeep(wf_object *object)
+{
+    if (object->standbys == 0 && !wfi_has_extra_copies(object))
+        return;
+    if (wfi_begins_period(object) && object->standbys != 0)
+        wfi_mend_standbys(object, object->standbys);
+    wfi_free_unused(object);
+}
+
 /* Only patient callers free memory, copy a whole state or stand aside. */
 static WFI_OUT_OF_LINE void wfi_upkeep(wf_object *object, uint64_t head, wf_mode mode)
 {
@@ -41,11 +51,8 @@ static WFI_OUT_OF_LINE void wfi_upkeep(wf_object *object, uint64_t head, wf_mode
         return;
     if (round % WFI_RARE_PERIOD == 0)
         wfi_return_to_first_copies(object);
-    if (round % WFI_CLOCK_PERIOD == 0 && (object->standbys != 0 || wfi_has_extra_copies(object))) {
-        if (wfi_begins_period(object) && object->standbys != 0)
-            wfi_mend_standbys(object, object->standbys);
-        wfi_free_unused(object);
-    }
+    if (round % WFI_CLOCK_PERIOD == 0)
+        wfi_periodic_upkeep(object);
     wfi_give_way(object, head);
 }
 

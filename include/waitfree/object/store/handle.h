@@ -75,6 +75,8 @@ typedef struct wfi_file {
     /* NULL, or takes the batches of more than WFI_SHORT_BATCH requests. */
     wf_status (*submit_long)(wf_object *object, wf_request *requests, size_t count, wf_mode mode);
 
+    bool (*is_dead)(wf_object *object, uint32_t owner);
+
     /* Takes back what the dead held. Returns whether that included a copy. */
     bool (*recover)(wf_object *object);
     void (*detach)(wf_object *object);
