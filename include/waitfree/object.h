@@ -154,7 +154,7 @@ WFI_LINKED void wf_object_destroy(wf_object *object)
 
 WFI_LINKED wf_status wf_submit(wf_object *object, wf_request *requests, size_t count, wf_mode mode)
 {
-    return wfi_submit(object, requests, count, mode);
+    return wfi_submit_within(object, requests, count, mode, WF_FOREVER);
 }
 
 WFI_LINKED wf_status wf_wait_until(wf_object *object,

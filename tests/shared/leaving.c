@@ -150,11 +150,11 @@ static void numbers_that_wrap_pass_over_the_living_and_the_dead(void **unused)
     assert_true(was_killed(start_doomed_child(SIGKILL)));
     patch_file(path, offsetof(wfi_front, presence.arrivals), &(uint64_t){WFI_OWNERS}, 8);
     wf_object *const third = open_tally(NULL);
-    assert_int_equal(third->owner, 3);
+    assert_int_equal(wfi_owner(third), 3);
     assert_int_equal(things_held(third), 0);
     patch_file(path, offsetof(wfi_front, presence.arrivals), &arrivals, 8);
     wf_object *const last = open_tally(NULL);
-    assert_int_equal(last->owner, WFI_OWNERS);
+    assert_int_equal(wfi_owner(last), WFI_OWNERS);
     wf_view view = wf_view_open(last);
     wf_object_refresh(first);
     assert_int_equal(things_held(first), 1);

@@ -39,6 +39,7 @@ __asm__(".set memcpy, model_memcpy\n.set memset, model_memset");
 #define wfi_init_lazily(words, count) model_init_lazily((void *)(words), count)
 #define wfi_load(object, order) \
     SEAM_VALUE(object, model_load(MODEL_HERE, (const void *)(object), order))
+#define wfi_load_seldom_changed(object, order) wfi_load(object, order)
 #define wfi_store(object, value, order) \
     model_store(MODEL_HERE, (void *)(object), (uint64_t)(value), order)
 #define wfi_fetch_add(object, value, order) \

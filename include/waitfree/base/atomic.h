@@ -74,6 +74,10 @@ WFI_EXPORTABLE void wfi_construct(std::atomic<Value> *object,
 #define wfi_fetch_sub(object, value, order) \
     (WFI_ACCESS("sub", object, order), WFI_STD atomic_fetch_sub_explicit(object, value, order))
 
+/* For a word of a handle that changes only in a forked child. It is no step of its own to a
+ * scheduler, since no other caller's step depends on it. */
+#define wfi_load_seldom_changed(object, order) WFI_STD atomic_load_explicit(object, order)
+
 /* Strong. On failure, `*expected` receives the value that was there. */
 #define wfi_cas(object, expected, desired, success, failure) \
     (WFI_ACCESS("cas", object, success),                     \

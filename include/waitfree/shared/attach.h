@@ -14,7 +14,7 @@
 /* A forked child is not: what it held if it were killed would stay held in its parent's name. */
 static inline bool wfi_seems_alone(const wfi_shared *shared)
 {
-    const uint32_t owner = shared->object.owner;
+    const uint32_t owner = wfi_owner(&shared->object);
     return shared->process == (uint32_t)getpid() &&
            (owner == 1 || !wfi_bytes_are_locked(shared->file, 1, owner - 1)) &&
            (owner == WFI_OWNERS ||
@@ -30,7 +30,7 @@ static inline void wfi_detach(wf_object *object)
     const bool has_file = wfi_has_file(shared);
     const uint32_t reach = wfi_seems_alone(shared) ? wfi_reach_needed(object) : WFI_WHOLE_REACH;
     if (wfi_file_is(shared->badge_file, shared->file_id) &&
-        !wfi_bytes_are_locked(shared->badge_file, object->owner, 1))
+        !wfi_bytes_are_locked(shared->badge_file, wfi_owner(object), 1))
         wfi_file_close(shared->badge_file);
     wfi_mapping_end(shared->badge, sizeof(wfi_header));
     if (has_file) {

@@ -41,15 +41,21 @@ static inline uint64_t wfi_unbacked_bytes(const wfi_shared *shared, uint32_t bac
     return backing == WFI_BACKED_BUT_FOR_STATE ? shared->at.record : shared->at.copy_stride;
 }
 
+static inline bool wfi_may_back_copy(wf_object *object, const wfi_copy *copy)
+{
+    const wfi_shared *const shared = wfi_shared_of(object);
+    return wfi_has_file(shared) &&
+           wfi_file_system_has_room(shared->file, wfi_unbacked_bytes(shared, wfi_backing_of(copy)));
+}
+
 static inline bool wfi_back_copy(wf_object *object, wfi_copy *copy)
 {
     const wfi_shared *const shared = wfi_shared_of(object);
     const uint32_t backing = wfi_backing_of(copy);
-    const uint64_t bytes = wfi_unbacked_bytes(shared, backing);
     /* Asking first keeps a caller who waits for room from filling the file system again and again.
      */
-    if (!wfi_has_file(shared) || !wfi_file_system_has_room(shared->file, bytes) ||
-        wfi_back(shared, wfi_copy_offset(shared, copy->name), bytes) != 0)
+    if (!wfi_may_back_copy(object, copy) || wfi_back(shared, wfi_copy_offset(shared, copy->name),
+                                                     wfi_unbacked_bytes(shared, backing)) != 0)
         return false;
     if (backing == WFI_BACKED_NOT_AT_ALL)
         wfi_copy_fill_parts(shared, copy);

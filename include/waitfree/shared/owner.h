@@ -39,6 +39,7 @@ static inline bool wfi_owner_has_died(wf_object *object, uint32_t owner)
 
 static inline void wfi_set_hooks(wfi_shared *shared, void (*detach)(wf_object *object))
 {
+    shared->hooks.may_back_copy = wfi_may_back_copy;
     shared->hooks.back_seat = wfi_back_seat;
     shared->hooks.back_copy = wfi_back_copy;
     shared->hooks.release_state = wfi_release_state;

@@ -30,7 +30,7 @@ static inline bool wfi_has_file(const wfi_shared *shared)
 
 static inline bool wfi_is_dead(const wfi_shared *shared, uint32_t owner)
 {
-    return owner != WFI_FREE && owner != WFI_EMPTY && owner != shared->object.owner &&
+    return owner != WFI_FREE && owner != WFI_EMPTY && owner != wfi_owner(&shared->object) &&
            !wfi_bytes_are_locked(shared->file, owner, 1) && wfi_has_file(shared);
 }
 
@@ -71,14 +71,14 @@ static inline int wfi_begin_use(wfi_shared *shared, const wfi_identity *own)
     wfi_presence *const presence = wfi_presence_of(shared);
     for (size_t i = 0; i != WFI_STAMPS; i++)
         wfi_store(&presence->stamps[i], own->stamps[i], WFI_SEQ_CST);
-    wfi_store(&presence->use, shared->object.owner, WFI_SEQ_CST);
+    wfi_store(&presence->use, wfi_owner(&shared->object), WFI_SEQ_CST);
     return wfi_mapping_flush(shared->base, sizeof(wfi_front));
 }
 
 /* For the sake of operators. Relaxed: nothing depends on it. */
 static inline void wfi_record_process(wfi_shared *shared)
 {
-    const uint32_t owner = shared->object.owner;
+    const uint32_t owner = wfi_owner(&shared->object);
     for (uint32_t probe = 0; probe != WFI_PROCESS_PROBES; probe++) {
         wfi_word *const entry = &wfi_front_of(shared)->processes[(owner + probe) % WFI_PROCESSES];
         uint64_t found = wfi_load(entry, WFI_RELAXED);

@@ -9,7 +9,7 @@ static wf_object *object(void)
 
 static uint32_t owner_of(sim_thread thread)
 {
-    return the.processes[thread].handle->object.owner;
+    return wfi_owner(&the.processes[thread].handle->object);
 }
 
 static bool owns_a_copy(sim_thread thread)

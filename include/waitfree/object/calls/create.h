@@ -56,7 +56,7 @@ static inline void wfi_handle_init(wf_object *object, const wf_type *type,
     const size_t copies = wfi_max(2 * options->reserve_callers + 1, 2 + options->standby_copies);
     wfi_init(&object->chunks, (wfi_chunk *)NULL);
     wfi_init(&object->slots, (wfi_slot *)NULL);
-    wfi_set_owner(object, WFI_THIS_PROCESS);
+    wfi_init_owner(object);
     object->type = *type;
     object->catching_apply = NULL;
     object->allocator = options->allocator;

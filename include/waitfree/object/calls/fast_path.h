@@ -136,7 +136,7 @@ static inline WFI_INLINE bool wfi_fast_replay_last_op(const wf_type *type, const
 static inline WFI_INLINE bool wfi_fast_begin(wf_object *object, const wf_type *type, wfi_fast *fast,
                                              uint64_t usual_flags)
 {
-    if (WFI_UNLIKELY(!wfi_fast_find_spare(object, fast, usual_flags)) ||
+    if (wfi_is_unsettled(object) || WFI_UNLIKELY(!wfi_fast_find_spare(object, fast, usual_flags)) ||
         WFI_UNLIKELY(!wfi_fast_take(object, fast)))
         return false;
     if ((fast->head & WFI_IN_LAST_OP) &&

@@ -7,21 +7,28 @@
 /* Without journals an idle copy is out of date again after one commit, so it is left alone. */
 static inline void wfi_refresh(wf_object *object)
 {
+    const bool was_counted = wfi_enter(object, true);
     (void)wfi_recover_from_dead(object);
     if (wfi_is_journaled(object->core, wfi_position_now(object)))
         wfi_mend_standbys(object, object->standbys != 0 ? object->standbys : object->max_copies);
+    wfi_leave(object, was_counted);
 }
 
 /* For an object that may see no updates, whose upkeep would free its unused copies. */
 static inline void wfi_tend(wf_object *object)
 {
+    const bool was_counted = wfi_enter(object, true);
     wfi_periodic_upkeep(object);
+    wfi_leave(object, was_counted);
 }
 
 static inline void wfi_trim_all(wf_object *object)
 {
+    const bool was_counted = wfi_enter(object, true);
+    (void)wfi_recover_from_dead(object);
     (void)wfi_trim(object, object->reserved_copies, UINT64_MAX, UINT32_MAX);
     wfi_pool_free_remains(object, WFI_IDLE_LOOKS);
+    wfi_leave(object, was_counted);
 }
 
 /* Replays all of history on the spare and the standbys, where they are idle. It allocates nothing,
@@ -31,6 +38,7 @@ WFI_LINKED void wfi_catch_up_idle_copies(wf_object *object);
 #ifdef WFI_DEFINE_LINKED
 WFI_LINKED void wfi_catch_up_idle_copies(wf_object *object)
 {
+    const bool was_counted = wfi_enter(object, false);
     wfi_standby_walk walk = wfi_standby_walk_of(object, object->standbys);
     WFI_EACH_COPY (copy, object) {
         wfi_draft draft;
@@ -40,6 +48,7 @@ WFI_LINKED void wfi_catch_up_idle_copies(wf_object *object)
             wfi_draft_end(&draft);
         }
     }
+    wfi_leave(object, was_counted);
 }
 #endif
 

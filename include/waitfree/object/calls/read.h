@@ -43,12 +43,12 @@ WFI_LINKED wfi_hold wfi_hold_slowly(wf_object *object, wfi_step first, uint32_t 
 {
     if (first == WFI_NO_ROOM)
         wfi_slot_collide(object, slot);
-    for (;;) {
-        const wfi_hold hold = wfi_hold_if_room(object);
-        if (hold.copy)
-            return hold;
+    const bool was_counted = wfi_enter(object, true);
+    wfi_hold hold = wfi_hold_if_room(object);
+    for (; !hold.copy; hold = wfi_hold_if_room(object))
         wfi_nap(WFI_SHORTEST_NAP_NS);
-    }
+    wfi_leave(object, was_counted);
+    return hold;
 }
 #endif
 
@@ -60,7 +60,8 @@ static inline WFI_INLINE wfi_hold wfi_hold_current(wf_object *object)
     const uint32_t index = WFI_LIKELY(slots) ? wfi_usual_slot(object) : 0;
     wfi_slot *const slot = WFI_LIKELY(index != 0) ? slots + index - 1 : object->first_slot;
     WFI_KNOWN(slot != NULL);
-    const wfi_step step = wfi_hold_by_slot(object, slot, index, &hold);
+    const wfi_step step =
+        wfi_is_unsettled(object) ? WFI_OVERTAKEN : wfi_hold_by_slot(object, slot, index, &hold);
     return WFI_LIKELY(step == WFI_DONE) ? hold : wfi_hold_slowly(object, step, index);
 }
 
@@ -68,6 +69,7 @@ typedef struct wfi_sleeper {
     wf_object *object;
     bool (*ready)(const void *state, void *context);
     void *context;
+    bool may_claim;  /* as for wfi_enter */
     bool has_looked; /* last time; in a file that is past its capacity, it cannot */
 } wfi_sleeper;
 
@@ -75,6 +77,7 @@ typedef struct wfi_sleeper {
 static inline bool wfi_is_ready(wfi_sleeper *sleeper)
 {
     wf_object *const object = sleeper->object;
+    const bool was_counted = wfi_enter(object, sleeper->may_claim);
     wfi_fetch_add(&object->core->watchers, 1, WFI_RELAXED);
     wfi_hold hold = wfi_no_hold();
     if (wfi_hold_attempt(object, true, &hold) != WFI_DONE)
@@ -84,7 +87,16 @@ static inline bool wfi_is_ready(wfi_sleeper *sleeper)
     if (hold.copy)
         wfi_hold_release(hold);
     wfi_fetch_sub(&object->core->watchers, 1, WFI_RELAXED);
+    wfi_leave(object, was_counted);
     return is_ready;
+}
+
+/* Whether the state is ready now, for a real-time caller. False also if there is no room to look.
+ */
+static inline bool wfi_look(wf_object *object, bool (*ready)(const void *, void *), void *context)
+{
+    wfi_sleeper sleeper = {object, ready, context, false, false};
+    return wfi_is_ready(&sleeper);
 }
 
 /* policy/sleep.h says why no wake-up is lost. */
@@ -93,7 +105,7 @@ static inline wf_status wfi_sleep_until(wf_object *object, bool (*ready)(const v
 {
     if (!object || !ready)
         return WF_INVALID;
-    wfi_sleeper sleeper = {object, ready, context, false};
+    wfi_sleeper sleeper = {object, ready, context, true, false};
     wfi_half_word *const alarm = is_in_line ? &object->core->line_alarm : &object->core->alarm;
     bool is_ready = wfi_is_ready(&sleeper);
     bool has_slept = false;

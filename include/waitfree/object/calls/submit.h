@@ -54,11 +54,12 @@ static inline wfi_fast_call *wfi_fast_call_for(const wf_object *object, const wf
 }
 
 static WFI_OUT_OF_LINE wf_status wfi_submit_batch(wf_object *object, wf_request *requests,
-                                                  size_t count, wf_mode mode)
+                                                  size_t count, wf_mode mode, uint64_t timeout_ns)
 {
     if (WFI_UNLIKELY(count > WFI_SHORT_BATCH) && object->file && object->file->submit_long)
         return object->file->submit_long(object, requests, count, mode);
     wfi_call call = wfi_call_of(object, requests, mode);
+    call.timeout_ns = timeout_ns;
     wf_status status = wfi_measure(object, &call, count);
     if (WFI_LIKELY(status == WF_OK)) {
         wfi_fast_call *const fast = wfi_fast_call_for(object, &call);
@@ -72,7 +73,7 @@ static WFI_OUT_OF_LINE wf_status wfi_submit_batch(wf_object *object, wf_request 
 
 /* The same steps for one request to a function, inlined so that the call stays in registers. */
 static inline WFI_INLINE wf_status wfi_submit_function(wf_object *object, wf_request *request,
-                                                       wf_mode mode)
+                                                       wf_mode mode, uint64_t timeout_ns)
 {
     wfi_call call = wfi_call_of(object, request, mode);
     wf_status status = wfi_measure(object, &call, 1);
@@ -81,14 +82,20 @@ static inline WFI_INLINE wf_status wfi_submit_function(wf_object *object, wf_req
         status = wfi_status_when_over(&call);
         if (WFI_UNLIKELY(!call.is_over)) {
             wfi_call in_memory = call;
+            in_memory.timeout_ns = timeout_ns;
             status = wfi_call_slowly(object, &in_memory, wfi_fast_call_functions);
         }
     }
     return wfi_refuse(request, status == WF_OK, 1, status);
 }
 
-static inline wf_status wfi_submit(wf_object *object, wf_request *requests, size_t count,
-                                   wf_mode mode)
+/* wf_submit; but a patient call that has found no room in a file for `timeout_ns` is WF_BUSY. */
+WFI_LINKED wf_status wfi_submit_within(wf_object *object, wf_request *requests, size_t count,
+                                       wf_mode mode, uint64_t timeout_ns);
+
+#ifdef WFI_DEFINE_LINKED
+WFI_LINKED wf_status wfi_submit_within(wf_object *object, wf_request *requests, size_t count,
+                                       wf_mode mode, uint64_t timeout_ns)
 {
     if (WFI_UNLIKELY(!requests && count != 0))
         return WF_INVALID;
@@ -96,8 +103,9 @@ static inline wf_status wfi_submit(wf_object *object, wf_request *requests, size
                      (mode != WF_PATIENT && mode != WF_NOW && mode != WF_TRY)))
         return wfi_refuse(requests, 0, count, WF_INVALID);
     if (WFI_LIKELY(count == 1) && WFI_LIKELY(requests->function))
-        return wfi_submit_function(object, requests, mode);
-    return count != 0 ? wfi_submit_batch(object, requests, count, mode) : WF_OK;
+        return wfi_submit_function(object, requests, mode, timeout_ns);
+    return count != 0 ? wfi_submit_batch(object, requests, count, mode, timeout_ns) : WF_OK;
 }
+#endif
 
 #endif

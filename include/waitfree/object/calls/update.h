@@ -6,13 +6,6 @@
 #include "../policy/waiting.h"
 #include "fast_path.h"
 
-/* Runs once, but in a file that is past its capacity. */
-static inline WFI_COLD void wfi_await_answer(wf_object *object, wfi_seat *seat)
-{
-    while (!wfi_fetch_answer(object, seat))
-        wfi_wait_for_room(object);
-}
-
 /* What a commit leaves for the other copies that the next call may need. */
 static inline void wfi_prepare_others(wf_object *object, const wfi_draft *draft)
 {
@@ -51,7 +44,7 @@ static WFI_OUT_OF_LINE wfi_step wfi_use_copy(wf_object *object, wfi_call *call, 
         wfi_after_commit(object, object->core, draft.base, call->mode);
     }
     if (WFI_UNLIKELY(must_fetch))
-        wfi_await_answer(object, call->seat);
+        wfi_fetch_answer(object, call->seat);
     return step;
 }
 
@@ -98,16 +91,23 @@ static inline wfi_step wfi_retry_spare(wf_object *object, wfi_call *call, wfi_fa
     return call->is_over ? WFI_DONE : wfi_use_spare(object, call);
 }
 
-/* A caller who may not wait at the cap should learn of it before announcing, since withdrawing
- * costs the others their drafts. */
-static inline bool wfi_must_leave_at_cap(wf_object *object, const wfi_call *call)
+/* Whether no copy is idle, and there is no room for another. */
+static inline bool wfi_lacks_room(wf_object *object)
 {
-    if (call->mode == WF_PATIENT || object->max_copies == WFI_NAMES)
+    if (object->max_copies == WFI_NAMES)
         return false;
     const wfi_pass pass = wfi_pool_pass(object, false);
     if (pass.result == WFI_FOUND)
         wfi_copy_return(object, pass.copy, WFI_FREE);
-    return pass.result == WFI_ALL_USED && wfi_pass_reached_cap(object, pass);
+    return pass.result == WFI_ALL_USED && wfi_pool_cannot_grow(object, pass);
+}
+
+/* A caller who may not wait for room should learn that there is none before announcing, since
+ * withdrawing costs the others their drafts. */
+static inline wfi_step wfi_announce_if_room(wf_object *object, wfi_call *call)
+{
+    return call->mode != WF_PATIENT && wfi_lacks_room(object) ? WFI_NO_ROOM
+                                                              : wfi_call_announce(object, call);
 }
 
 static inline wfi_step wfi_use_any_copy(wf_object *object, wfi_call *call)
@@ -138,9 +138,10 @@ static WFI_OUT_OF_LINE wfi_step wfi_contend(wf_object *object, wfi_call *call, w
         else if (move == WFI_TAKE_ANY_COPY)
             step = wfi_use_any_copy(object, call);
         else
-            step =
-                wfi_must_leave_at_cap(object, call) ? WFI_NO_ROOM : wfi_call_announce(object, call);
-        if (step == WFI_NO_ROOM && call->mode != WF_PATIENT)
+            step = wfi_announce_if_room(object, call);
+        if (wait.stage == WFI_PATIENT && wfi_has_timed_out(&wait) && wfi_lacks_room(object))
+            step = WFI_NO_ROOM;
+        if (step == WFI_NO_ROOM && (call->mode != WF_PATIENT || wfi_has_timed_out(&wait)))
             break;
         if (step == WFI_NO_ROOM)
             wfi_wait_for_room(object);
@@ -177,7 +178,7 @@ static inline wf_status wfi_end_call(wf_object *object, wfi_call *call, wfi_step
     const bool was_withdrawn = !call->is_over && !wfi_call_is_pending(call);
     if (call->seat && !call->is_over && wfi_call_is_unsettled(call)) {
         wfi_withdraw(object, call->seat, call->ticket);
-        wfi_await_answer(object, call->seat);
+        wfi_fetch_answer(object, call->seat);
     }
     if (call->seat)
         wfi_call_leave_seat(call);
@@ -216,6 +217,7 @@ static inline WFI_INLINE wf_status wfi_apply_typed(wf_object *object, const wf_t
 /* The general way. With standbys every call is seated, so that losing a race spoils no copy. */
 WFI_LINKED wf_status wfi_call_slowly(wf_object *object, wfi_call *call, wfi_fast_call *fast)
 {
+    const bool was_counted = wfi_enter(object, call->mode == WF_PATIENT);
     const bool has_standbys = object->standbys != 0;
     const uint64_t began_at = has_standbys ? wfi_position_now(object) : 0;
     if (has_standbys)
@@ -226,6 +228,7 @@ WFI_LINKED wf_status wfi_call_slowly(wf_object *object, wfi_call *call, wfi_fast
     const wf_status status = wfi_end_call(object, call, step);
     if (has_standbys && call->mode == WF_PATIENT)
         wfi_mend_if_late(object, began_at + call->sizes.entry_words, call->has_lost_a_copy);
+    wfi_leave(object, was_counted);
     return status;
 }
 

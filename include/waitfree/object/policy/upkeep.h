@@ -34,8 +34,12 @@ static inline void wfi_periodic_upkeep(wf_object *object)
 {
     if (object->standbys == 0 && !wfi_has_extra_copies(object))
         return;
-    if (wfi_begins_period(object) && object->standbys != 0)
-        wfi_mend_standbys(object, object->standbys);
+    if (wfi_begins_period(object)) {
+        /* A dead reader is in no one's way once a writer has gone round it, but keeps its copy. */
+        (void)wfi_recover_from_dead(object);
+        if (object->standbys != 0)
+            wfi_mend_standbys(object, object->standbys);
+    }
     wfi_free_unused(object);
 }
 

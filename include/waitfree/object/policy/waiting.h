@@ -32,6 +32,11 @@
 #define WFI_FIRST_RECOVERY_NS 100000U
 #define WFI_RECOVERY_PERIOD_NS 1000000U
 
+/* The least that a call with a timeout waits for room: a writer who is running needs no more. */
+#ifndef WFI_LEAST_TIMEOUT_NS
+#define WFI_LEAST_TIMEOUT_NS 1000000U
+#endif
+
 typedef enum wfi_stage { WFI_RETRYING, WFI_WATCHING, WFI_PATIENT, WFI_WAIT_IS_OVER } wfi_stage;
 
 /* What the caller should do next. */
@@ -56,6 +61,7 @@ typedef struct wfi_wait {
     wfi_stage stage;
     uint32_t round; /* within the stage */
     uint64_t first_head;
+    uint64_t timeout_began_ns; /* or 0 */
     wfi_patience patience;
 } wfi_wait;
 
@@ -64,6 +70,19 @@ static inline void wfi_wait_for_room(wf_object *object)
 {
     (void)wfi_recover_from_dead(object);
     wfi_nap(WFI_SHORTEST_NAP_NS);
+}
+
+/* Whether a call is to give up if it finds no room. Its timeout begins when this is first asked. */
+static inline bool wfi_has_timed_out(wfi_wait *wait)
+{
+    const uint64_t timeout_ns = wait->call->timeout_ns;
+    if (timeout_ns == UINT64_MAX || !wfi_is_in_file(wait->object))
+        return false;
+    const uint64_t now_ns = wfi_clock_ns();
+    if (wait->timeout_began_ns == 0)
+        wait->timeout_began_ns = now_ns;
+    const uint64_t waited_ns = now_ns - wait->timeout_began_ns;
+    return waited_ns >= timeout_ns && waited_ns >= WFI_LEAST_TIMEOUT_NS;
 }
 
 static inline void wfi_wait_enter(wfi_wait *wait, wfi_stage stage)

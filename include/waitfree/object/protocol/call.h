@@ -1,9 +1,8 @@
-/* Internal: an update in progress, its seat, and how it withdraws from that. */
+/* Internal: an update in progress, and its seat. */
 #ifndef WFI_OBJECT_PROTOCOL_CALL_H
 #define WFI_OBJECT_PROTOCOL_CALL_H
 
-#include "answers.h"
-#include "view.h"
+#include "withdrawal.h"
 
 /* A call without a seat is *direct*: only its own draft has its requests. Once it has a seat, they
  * are applied only from there. */
@@ -15,8 +14,9 @@ typedef struct wfi_call {
     void *catcher;        /* for the object's `catching_apply`, or NULL */
     wfi_seat *seat;
     uint64_t ticket;
-    uint64_t decision; /* the head with which it decided an agenda that it did not commit, or 0 */
-    size_t done;       /* how many requests took effect */
+    uint64_t decision;   /* the head with which it decided an agenda that it did not commit, or 0 */
+    uint64_t timeout_ns; /* after which it stops waiting for room in a file */
+    size_t done;         /* how many requests took effect */
     wf_mode mode;
     bool uses_apply;
     bool is_over;         /* it has its outcome from its own draft */
@@ -28,13 +28,14 @@ typedef struct wfi_call {
 static inline WFI_INLINE wfi_call wfi_call_of(const wf_object *object, wf_request *requests,
                                               wf_mode mode)
 {
-    const wfi_call call = {requests, wfi_sizes_of_nothing(),
-                           0,        object->type.result_size,
-                           NULL,     NULL,
-                           0,        0,
-                           0,        mode,
-                           false,    false,
-                           false,    false};
+    const wfi_call call = {requests,   wfi_sizes_of_nothing(),
+                           0,          object->type.result_size,
+                           NULL,       NULL,
+                           0,          0,
+                           UINT64_MAX, 0,
+                           mode,       false,
+                           false,      false,
+                           false};
     return call;
 }
 
@@ -132,41 +133,6 @@ static inline void wfi_call_unpack(wfi_call *call, const wfi_word *answer)
             wfi_get_bytes(request->result, answer, kept);
         answer += wfi_words_for(kept);
     }
-}
-
-/* Dooms every draft that read the seats before now. A failed CAS met a decision, a veto or a
- * commit, and of two such changes one is not a decision. */
-static inline void wfi_veto(wf_object *object)
-{
-    for (uint32_t tries = 0; tries != 2; tries++) {
-        const uint64_t head = wfi_head(object);
-        if (wfi_head_replace(object->core, head, wfi_head_vetoed(head)))
-            return;
-    }
-}
-
-/* Afterwards the call that had `ticket` has been committed, or never will be. */
-static inline void wfi_withdraw(wf_object *object, wfi_seat *seat, uint64_t ticket)
-{
-    (void)wfi_seat_replace(seat, ticket, wfi_ticket_as(ticket, WFI_WITHDRAWN));
-    wfi_veto(object);
-}
-
-/* Afterwards the seat has its answer if a commit has served it: from us, or, if a further commit
- * came in between, from whoever made that. False: a file had no room for the hold. */
-static inline bool wfi_fetch_answer(wf_object *object, wfi_seat *seat)
-{
-    if (wfi_seat_ticket(seat) == WFI_VACANT)
-        return true;
-    wfi_hold hold = wfi_no_hold();
-    const wfi_step step = wfi_hold_attempt(object, true, &hold);
-    if (step != WFI_DONE)
-        return step == WFI_OVERTAKEN;
-    const uint64_t head = wfi_head(object);
-    if (wfi_head_current(head) == hold.copy->name && (head & WFI_IN_RECORD))
-        (void)wfi_answer(object, WFI_STABLE, wfi_copy_record(hold.copy), NULL, seat);
-    wfi_hold_release(hold);
-    return true;
 }
 
 /* Whether others may yet serve the call, so that it must withdraw before it leaves. */

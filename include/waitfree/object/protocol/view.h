@@ -75,7 +75,9 @@ static WFI_OUT_OF_LINE wfi_step wfi_hold_attempt(wf_object *object, bool may_all
 {
     const bool has_many = wfi_slots(object) != NULL;
     const uint32_t usual = has_many ? wfi_usual_slot(object) : 0;
-    const uint32_t probes = has_many ? WFI_SLOT_PROBES : 1;
+    /* In a file a pin takes a seat, for which there may be no room. */
+    const uint32_t most_probes = wfi_is_in_file(object) ? WFI_SLOTS : WFI_SLOT_PROBES;
+    const uint32_t probes = has_many ? most_probes : 1;
     for (uint32_t probe = 0; probe != probes; probe++) {
         const uint32_t index = (usual + probe) % WFI_SLOTS;
         const wfi_step step = wfi_hold_by_slot(object, wfi_slot_at(object, index), index, hold);

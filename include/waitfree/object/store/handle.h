@@ -62,6 +62,7 @@ typedef struct wfi_file {
     uint32_t resident_seats; /* so many have blocks from the start */
 
     /* False: the file system has no room. The caller of the last two has the copy's lock. */
+    bool (*may_back_copy)(wf_object *object, const wfi_copy *copy);
     bool (*back_seat)(wf_object *object, wfi_seat *seat);
     bool (*back_copy)(wf_object *object, wfi_copy *copy);
     void (*release_state)(wf_object *object, wfi_copy *copy);
@@ -74,6 +75,11 @@ typedef struct wfi_file {
 
     /* NULL, or takes the batches of more than WFI_SHORT_BATCH requests. */
     wf_status (*submit_long)(wf_object *object, wf_request *requests, size_t count, wf_mode mode);
+
+    /* For a forked child: see wfi_enter. */
+    bool (*enter)(wf_object *object, bool may_claim);
+    void (*leave)(wf_object *object);
+    bool (*owner_is_inherited)(wf_object *object);
 
     bool (*is_dead)(wf_object *object, uint32_t owner);
 
@@ -89,9 +95,10 @@ struct wf_object {
 
     wfi_slot *first_slot;
     WFI_ATOMIC(wfi_slot *) slots; /* the others, by index, once two readers have met */
-    uint64_t first_holder;        /* what a slot says when we hold the first copy */
+    wfi_word first_holder;        /* what a slot says when we hold the first copy */
     wfi_half_word slot_hash;
-    uint32_t owner;
+    wfi_half_word owner;
+    const wfi_half_word *is_settled; /* NULL, or a word that `fork` sets to 0 in the child */
 
     wf_type type;
     wfi_catching_apply *catching_apply; /* or NULL */
@@ -116,6 +123,34 @@ struct wf_object {
 static inline bool wfi_is_in_file(const wf_object *object)
 {
     return object->file != NULL;
+}
+
+/* Relaxed: the number changes only in a forked child, where wfi_enter orders it. */
+static inline WFI_INLINE uint32_t wfi_owner(const wf_object *object)
+{
+    return wfi_load_seldom_changed(&object->owner, WFI_RELAXED);
+}
+
+/* Whether this is a forked child that has yet to settle whose name it goes under. Acquire: pairs
+ * with the store that settles it, which comes after the new number. */
+static inline WFI_INLINE bool wfi_is_unsettled(const wf_object *object)
+{
+    return WFI_UNLIKELY(object->is_settled) &&
+           WFI_UNLIKELY(wfi_load_seldom_changed(object->is_settled, WFI_ACQUIRE) == 0);
+}
+
+/* These two go round all steps that leave an owner's number on anything. With `may_claim`, a forked
+ * child first becomes an owner of its own. Otherwise the call is counted, since the child must keep
+ * its parent's number alive until all such calls are over. */
+static inline bool wfi_enter(wf_object *object, bool may_claim)
+{
+    return wfi_is_unsettled(object) && object->file->enter(object, may_claim);
+}
+
+static inline void wfi_leave(wf_object *object, bool was_counted)
+{
+    if (WFI_UNLIKELY(was_counted))
+        object->file->leave(object);
 }
 
 /* Returns whether a copy came back from the dead. */

@@ -21,16 +21,37 @@
 
 static inline WFI_INLINE uint64_t wfi_slot_holder(const wf_object *object, size_t name)
 {
-    return object->first_holder + name;
+    /* Relaxed: as in wfi_owner. */
+    return wfi_load_seldom_changed(&object->first_holder, WFI_RELAXED) + name;
 }
 
-/* Before the handle is used. Forked processes have their stacks at one address, so each owner
- * begins with a hash function of its own. */
+static inline uint64_t wfi_first_holder_of(uint32_t owner)
+{
+    return (uint64_t)owner << 32 | 1U;
+}
+
+/* Forked processes have their stacks at one address, so each owner begins with a hash function of
+ * its own. */
+static inline uint32_t wfi_first_slot_hash(uint32_t owner)
+{
+    return UINT32_C(0x9E3779B9) * (2 * owner - 1);
+}
+
+/* For a new handle. */
+static inline void wfi_init_owner(wf_object *object)
+{
+    wfi_init(&object->owner, WFI_THIS_PROCESS);
+    wfi_init(&object->first_holder, wfi_first_holder_of(WFI_THIS_PROCESS));
+    wfi_init(&object->slot_hash, wfi_first_slot_hash(WFI_THIS_PROCESS));
+    object->is_settled = NULL;
+}
+
+/* Relaxed: as in wfi_owner. */
 static inline void wfi_set_owner(wf_object *object, uint32_t owner)
 {
-    object->owner = owner;
-    object->first_holder = (uint64_t)owner << 32 | 1U;
-    wfi_init(&object->slot_hash, UINT32_C(0x9E3779B9) * (2 * owner - 1));
+    wfi_store(&object->owner, owner, WFI_RELAXED);
+    wfi_store(&object->first_holder, wfi_first_holder_of(owner), WFI_RELAXED);
+    wfi_store(&object->slot_hash, wfi_first_slot_hash(owner), WFI_RELAXED);
 }
 
 /* Acquire: pairs with the CAS that added them. */

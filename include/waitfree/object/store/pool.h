@@ -69,7 +69,8 @@ static inline WFI_COLD bool wfi_pool_add_chunk(wf_object *object, uint32_t lengt
 static inline WFI_INLINE bool wfi_copy_lock(const wf_object *object, wfi_half_word *lock,
                                             uint32_t from)
 {
-    return wfi_cas(lock, &from, object->owner, WFI_SEQ_CST, WFI_SEQ_CST);
+    const uint32_t owner = wfi_owner(object);
+    return wfi_cas(lock, &from, owner, WFI_SEQ_CST, WFI_SEQ_CST);
 }
 
 /* Release: hands the copy to its next owner. */
@@ -180,6 +181,15 @@ static WFI_OUT_OF_LINE wfi_pass wfi_pool_pass(wf_object *object, bool needs_reco
 static inline bool wfi_pass_reached_cap(const wf_object *object, wfi_pass pass)
 {
     return !pass.copy && pass.length == object->max_copies;
+}
+
+/* Whether wfi_pool_add would find no room, as far as can be told without taking any. */
+static inline bool wfi_pool_cannot_grow(wf_object *object, wfi_pass pass)
+{
+    return wfi_pass_reached_cap(object, pass) ||
+           (object->file &&
+            !object->file->may_back_copy(object, pass.copy ? pass.copy
+                                                           : wfi_copy_named(object, pass.length)));
 }
 
 /* Takes the empty copy that `pass` saw, or else the one after the last, and gives it memory. */

@@ -100,7 +100,7 @@ static inline wfi_seat *wfi_seat_add(wf_object *object, size_t needed)
         (wfi_seat *)wfi_allocate(&object->allocator, 1, wfi_seat_bytes(room), WFI_CACHE_LINE);
     if (!seat)
         return NULL;
-    wfi_seat_init(seat, room, object->owner);
+    wfi_seat_init(seat, room, wfi_owner(object));
     (void)wfi_link_insert(&object->added_seats, &seat->link);
     wfi_fetch_add(&object->core->seats_added, 1, WFI_RELAXED);
     return seat;
@@ -132,9 +132,10 @@ static inline bool wfi_seat_is_clear(wf_object *object, wfi_seat *seat)
 
 static inline bool wfi_seat_take(wf_object *object, wfi_seat *seat)
 {
+    const uint32_t owner = wfi_owner(object);
     uint32_t lease = WFI_FREE;
     if (wfi_load(&seat->lease, WFI_SEQ_CST) != WFI_FREE ||
-        !wfi_cas(&seat->lease, &lease, object->owner, WFI_SEQ_CST, WFI_SEQ_CST))
+        !wfi_cas(&seat->lease, &lease, owner, WFI_SEQ_CST, WFI_SEQ_CST))
         return false;
     if (wfi_seat_is_clear(object, seat))
         return true;
