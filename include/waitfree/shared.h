@@ -9,8 +9,9 @@
  *  - Processes that can write the file trust each other.
  *  - What the dead held comes back on opening, in wf_object_refresh, and when wf_apply is held up.
  *    wf_apply_now and wf_try_apply do not look for it; until then each death counts in `callers`.
- *  - A forked child may use its parent's handle, but the two then count as alive until both have
- *    let go of it. A child that may be killed destroys that handle and opens its own. */
+ *  - A forked child may use its parent's handle. Its first view or patient call makes it an owner
+ * of its own. Until then, or if it may not open the file, it goes under its parent's name: what one
+ *    of the two held when it died stays held while the other has the handle. */
 #ifndef WFI_SHARED_H
 #define WFI_SHARED_H
 
@@ -24,12 +25,12 @@
 
 WFI_C_BEGIN
 
-#include "containers/files/open.h"
+#include "containers/files/ready_made.h"
 #include "dict.h"
 #include "object.h"
 #include "queue.h"
 #include "shared/inspect.h"
-#include "shared/open.h"
+#include "shared/open_type.h"
 #include "shared_options.h"
 
 /* Opens the object in the file `path`, or creates it from `initial` if there is none. With
@@ -54,8 +55,9 @@ WFI_LINKED wf_status wf_shared_open(wf_object **object, const char *path, const 
 WFI_LINKED wf_status wf_shared_inspect(const char *path, wf_shared_info *info, const char **cause);
 
 /* Open the dictionary or the queue in the file `path`, or create an empty one if there is no file.
- * With `shape` NULL they only open. A larger `capacity` than the file's grows it, with its
- * contents, if no one else has it open; otherwise the opener gets the file's shape.
+ * With `shape` NULL they only open. If no one else has the file open, a larger `capacity` or
+ * `request_limit` than its own grows it, with its contents, and `sharded` converts it. Otherwise,
+ * or if it cannot be replaced, the opener gets the file's shape.
  *
  * In `options`, `callers` defaults to 64 and `resident_copies` to 2, and the library sets `schema`,
  * the functions and `upgrade`. The statuses and `cause` are those of wf_shared_open. */
@@ -69,8 +71,7 @@ WFI_LINKED wf_status wf_shared_open(wf_object **object, const char *path, const 
                                     const void *initial, const wf_shared_options *options,
                                     const char **cause)
 {
-    const wfi_opening opening = {path, type, initial, options, false};
-    return wfi_shared_open(object, opening, cause);
+    return wfi_report_outcome(wfi_open_type(object, path, type, initial, options), cause);
 }
 
 WFI_LINKED wf_status wf_shared_inspect(const char *path, wf_shared_info *info, const char **cause)

@@ -41,6 +41,10 @@ typedef struct wf_shared_options {
     /* Converts a file of a lower `schema`, whatever its sizes. `state` starts as `initial`. It runs
      * only when no one else has the file open. False leaves the old file as it was. */
     bool (*upgrade)(void *state, const void *old_state, size_t old_size, uint64_t old_schema);
+
+    /* If the file is damaged or may be torn, and no one has it open, an opener that could create it
+     * starts a new one in its place. Never a file that names another type, schema or format. */
+    bool discard_damaged;
 } wf_shared_options;
 
 /* What wf_shared_inspect finds. */

@@ -108,10 +108,10 @@ static void a_dictionary_grows_only_when_no_one_has_it_open(void **unused)
     wf_dict_destroy(dict);
     wf_dict_destroy(first);
 
-    /* Neither a smaller capacity nor a larger limit changes the file. */
+    /* Neither a smaller capacity nor a smaller limit changes the file. */
     const uint64_t state_size = info_of(path).state_size;
     wf_dict_destroy(open_dict(8 * KIB, 0, true));
-    wf_dict_destroy(open_dict(16 * KIB, 64 * KIB, false));
+    wf_dict_destroy(open_dict(16 * KIB, KIB, false));
     assert_int_equal(info_of(path).state_size, state_size);
 
     /* The least growth, and with a smaller limit. */

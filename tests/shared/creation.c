@@ -89,7 +89,8 @@ static void a_limit_on_the_size_of_files_raises_no_signal(void **unused)
     const pid_t child = start_child();
     if (child == 0) {
         require(setrlimit(RLIMIT_FSIZE, &(struct rlimit){4096, 4096}) == 0, "a limit");
-        _exit(!refuses(path, &tally_type, &no_tally, NULL, WF_NO_MEMORY, "no space"));
+        _exit(!refuses(path, &tally_type, &no_tally, NULL, WF_NO_MEMORY,
+                       "limit on file size; fewer `callers`"));
     }
     assert_true(exited_well(child));
     assert_int_equal(files_in_folder(), 0);

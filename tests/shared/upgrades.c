@@ -176,7 +176,7 @@ static void an_old_build_that_was_opening_does_not_get_the_old_file(void **unuse
     const pid_t child = start_child();
     if (child == 0) {
         wf_object *object = NULL;
-        signal_at_access(SIGSTOP, "wfi_become_owner", 1);
+        signal_at_access(SIGSTOP, "wfi_draw_number", 1);
         _exit(wf_shared_open(&object, path, &tally_type, NULL, &old_options, NULL) != WF_INVALID);
     }
     assert_true(has_stopped(child));
@@ -200,32 +200,6 @@ static void a_death_at_each_system_call_leaves_one_whole_file(void **unused)
     assert_true(deaths[old_options.schema] != 0 && deaths[new_options.schema] != 0);
 }
 
-static size_t size_when_opened(const wf_type *type, const void *state)
-{
-    const wf_shared_options options = {.schema = old_options.schema, .upgrade = widen};
-    wf_object *object = NULL;
-    require(wfi_shared_open_any_size(&object, path, type, state, &options, NULL) == WF_OK && object,
-            "it opens");
-    assert_int_equal(total_of(object), OLD_TOTAL);
-    const size_t size = object->type.state_size;
-    wf_object_destroy(object);
-    return size;
-}
-
-static void an_opener_of_any_size_grows_the_file_when_it_is_alone(void **unused)
-{
-    (void)unused;
-    wf_type type = tally_type;
-    type.state_size = sizeof(wider);
-    make_old_file(OLD_TOTAL);
-    wf_object *const other = open_tally(&old_options);
-    assert_int_equal(size_when_opened(&type, &initial), sizeof(tally));
-    wf_object_destroy(other);
-    assert_int_equal(size_when_opened(&type, NULL), sizeof(tally));
-    assert_int_equal(size_when_opened(&type, &initial), sizeof(wider));
-    assert_int_equal(size_when_opened(&tally_type, &no_tally), sizeof(wider));
-}
-
 int test_upgrades(void)
 {
     const struct CMUnitTest tests[] = {
@@ -237,7 +211,6 @@ int test_upgrades(void)
         IN_SCRATCH(a_stopped_upgrader_makes_openers_busy_in_the_end),
         IN_SCRATCH(an_old_build_that_was_opening_does_not_get_the_old_file),
         IN_SCRATCH(a_death_at_each_system_call_leaves_one_whole_file),
-        IN_SCRATCH(an_opener_of_any_size_grows_the_file_when_it_is_alone),
     };
     return cmocka_run_group_tests_name("upgrades", tests, NULL, NULL);
 }

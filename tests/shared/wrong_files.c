@@ -122,9 +122,9 @@ static void another_format_or_damage(void **unused)
     make_file();
     /* As in a new file, which has no checksum. */
     patch_file(path, offsetof(wfi_front, presence.use), &(uint64_t){0}, 8);
-    assert_true(refuses_patched(offsetof(wfi_header, version), 3, "later format"));
+    assert_true(refuses_patched(offsetof(wfi_header, version), 4, "later format"));
     assert_true(refuses_patched(offsetof(wfi_header, byte_order), 0x04030201, "byte order"));
-    assert_true(refuses_patched(offsetof(wfi_header, unused), 1, "header is damaged"));
+    assert_true(refuses_patched(offsetof(wfi_header, objects), 1, "header is damaged"));
     assert_true(refuses_patched(offsetof(wfi_front, core.head), UINT32_MAX, "file is damaged"));
     assert_true(refuses_patched(offsetof(wfi_front, core.copies_used), 4, "file is damaged"));
     assert_true(refuses_patched(offsetof(wfi_front, core.seats_used), 4, "file is damaged"));
@@ -234,9 +234,9 @@ static void inspecting_gives_the_figures_even_of_a_refused_file(void **unused)
     assert_true(info.file_bytes == file_size(path) && info.backed_bytes >= info.file_bytes);
     assert_int_equal(truncate(other_path, 4096), 0);
     assert_non_null(strstr(info_of(other_path).refusal, "cut short"));
-    patch_file(other_path, offsetof(wfi_header, version), &(uint32_t){3}, 4);
+    patch_file(other_path, offsetof(wfi_header, version), &(uint32_t){4}, 4);
     assert_int_equal(wf_shared_inspect(other_path, &info, &cause), WF_INVALID);
-    assert_true(strstr(cause, "later format") && info.version == 3 && info.file_bytes == 4096);
+    assert_true(strstr(cause, "later format") && info.version == 4 && info.file_bytes == 4096);
 }
 
 int test_wrong_files(void)

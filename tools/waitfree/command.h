@@ -18,6 +18,7 @@ int fail(const char *file, const char *cause, int error);
 /* Each gives the exit code. */
 int run_info(const arguments *given);
 int run_backup(const arguments *given);
+int run_recover(const arguments *given);
 int run_get(const arguments *given);
 int run_put(const arguments *given);
 int run_remove(const arguments *given);

@@ -127,10 +127,9 @@ void report_container(report *to, const wfi_stored *stored)
         wfi_dict_state dict;
         wfi_queue_state queue;
     } state = {0};
-    uint64_t offset = 0;
     if ((schema != WFI_DICT_SCHEMA && schema != WFI_QUEUE_SCHEMA) ||
-        wfi_failed(wfi_stored_vet(stored, &offset)) ||
-        wfi_file_read(stored->file, offset, &state, sizeof state) != 0)
+        wfi_failed(wfi_stored_vet(stored, NULL, NULL)) ||
+        wfi_failed(wfi_stored_read_state(stored, 0, &state, sizeof state)))
         return;
     report_text(to, "holds", schema == WFI_DICT_SCHEMA ? "dictionary" : "queue");
     if (schema == WFI_DICT_SCHEMA) {

@@ -41,7 +41,7 @@ int run_info(const arguments *given)
     wfi_stored stored;
     const wfi_outcome outcome = wfi_stored_open(&stored, file, O_RDONLY);
     if (wfi_failed(outcome))
-        return fail(file, outcome.cause, outcome.error);
+        return fail(file, outcome.cause, outcome.error > 0 ? outcome.error : 0);
     const census found = take_census(&stored);
     if (found.error == 0)
         report_file(&stored, &found, given->wants_json);

@@ -21,6 +21,8 @@ static const command commands[] = {
      "Show the header, the space taken, who has the file open, and why it would be refused."},
     {"backup", "FILE TO", 2, 2, false, run_backup,
      "Write a snapshot of FILE, even while it is in use. TO may be an earlier backup."},
+    {"recover", "FILE TO", 2, 2, false, run_recover,
+     "Write what a refused FILE holds to TO, if its structure is sound. FILE is not changed."},
     {"get", "FILE KEY", 2, 2, false, run_get, "Write a dictionary's value for KEY, exactly."},
     {"put", "FILE KEY [VALUE]", 2, 3, false, run_put,
      "Store VALUE, or else standard input, under KEY. It never expires."},

@@ -76,9 +76,9 @@ static uint32_t owner_in(census *found, const wfi_shared *shared, const wfi_half
     return number;
 }
 
-static void note_holdings(census *found, wfi_shared *shared)
+static void note_holdings(census *found, wf_object *object)
 {
-    wf_object *const object = &shared->object;
+    const wfi_shared *const shared = wfi_shared_of(object);
     for (uint32_t index = 0; index != WFI_SLOTS; index++) {
         uint64_t holder = 0;
         peek(found, shared, &wfi_slot_at(object, index)->holder, &holder, sizeof holder);
@@ -105,13 +105,16 @@ static void add_processes(census *found, const wfi_shared *shared)
 census take_census(const wfi_stored *stored)
 {
     census found = {NULL, 0, 0, false, 0};
-    const bool is_current = stored->header.version == WFI_FORMAT_VERSION;
+    const bool is_current = stored->header.version != 1;
     wfi_shared *shared = NULL;
     if (is_current && !wfi_failed(wfi_vet_header(&stored->header, stored->facts.bytes)))
-        found.error = wfi_stored_map(&shared, stored);
-    found.knows_holdings = shared && wfi_core_agrees(&shared->object);
-    if (found.knows_holdings)
-        note_holdings(&found, shared);
+        found.error = wfi_stored_map(&shared, stored).error;
+    found.knows_holdings = shared != NULL;
+    for (uint32_t index = 0; found.knows_holdings && index != shared->object_count; index++) {
+        found.knows_holdings = wfi_core_agrees(wfi_object_at(shared, index));
+        if (found.knows_holdings)
+            note_holdings(&found, wfi_object_at(shared, index));
+    }
     /* Last, so that one who arrives meanwhile is not taken for dead. */
     note_the_living(&found, stored->file, is_current ? WFI_OWNERS : WFI_V1_OWNERS);
     merge_owners(&found);

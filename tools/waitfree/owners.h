@@ -5,7 +5,7 @@
 #include "command.h"
 #include "report.h"
 
-/* One handle from wf_shared_open, with the forked children that inherited it. */
+/* One handle from wf_shared_open, with the forked children that go under its number. */
 typedef struct owner {
     uint32_t number;
     uint32_t process; /* 0: not known */

@@ -151,6 +151,11 @@ static inline wf_type wfi_container_type(const wfi_container *container, const w
     return type;
 }
 
+static inline wfi_outcome wfi_lacks_random_bytes(void)
+{
+    return wfi_refusal("the system gives no random bytes for the hash function");
+}
+
 /* The start of an empty state, which is all that the library reads of an initial one. */
 typedef struct wfi_initial {
     void *state;
@@ -165,9 +170,7 @@ static inline wfi_outcome wfi_initial_build(wfi_initial *initial, const wfi_cont
     initial->state = wfi_allocate(allocator, 1, initial->size, WFI_CACHE_LINE);
     if (!initial->state)
         return wfi_outcome_of(WF_NO_MEMORY, "out of memory");
-    return container->init(initial->state, shape)
-               ? wfi_success()
-               : wfi_refusal("the system gives no random bytes for the hash function");
+    return container->init(initial->state, shape) ? wfi_success() : wfi_lacks_random_bytes();
 }
 
 static inline void wfi_initial_release(const wfi_initial *initial, const wf_allocator *allocator)

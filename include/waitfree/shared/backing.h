@@ -13,10 +13,21 @@
 #include "os/space.h"
 #include "presence.h"
 
-/* Gives 0 or an errno. */
+/* Backs every unit that the range touches. Gives 0 or an errno. */
 static inline int wfi_back(const wfi_shared *shared, uint64_t offset, uint64_t bytes)
 {
-    return wfi_file_back(shared->file, shared->base, offset, bytes);
+    const uint64_t first = offset - offset % shared->backing_unit;
+    const uint64_t end = wfi_min(wfi_aligned(offset + bytes, shared->backing_unit), shared->bytes);
+    return bytes != 0 ? wfi_file_back(shared->file, shared->base, first, end - first) : 0;
+}
+
+/* Makes a hole of the units that lie wholly within the range. */
+static inline void wfi_unback(const wfi_shared *shared, uint64_t offset, uint64_t bytes)
+{
+    const uint64_t first = wfi_aligned(offset, shared->backing_unit);
+    const uint64_t end = offset + bytes - (offset + bytes) % shared->backing_unit;
+    if (first < end)
+        wfi_file_make_hole(shared->file, first, end - first);
 }
 
 /* Racing callers may all do this, and the seat may be in use by the time that the last one does. */
@@ -54,7 +65,7 @@ static inline bool wfi_back_copy(wf_object *object, wfi_copy *copy)
     const uint32_t backing = wfi_backing_of(copy);
     /* Asking first keeps a caller who waits for room from filling the file system again and again.
      */
-    if (!wfi_may_back_copy(object, copy) || wfi_back(shared, wfi_copy_offset(shared, copy->name),
+    if (!wfi_may_back_copy(object, copy) || wfi_back(shared, wfi_copy_offset(object, copy->name),
                                                      wfi_unbacked_bytes(shared, backing)) != 0)
         return false;
     if (backing == WFI_BACKED_NOT_AT_ALL)
@@ -72,8 +83,8 @@ static inline void wfi_release_state(wf_object *object, wfi_copy *copy)
     if (wfi_backing_of(copy) == WFI_BACKED_WHOLLY)
         wfi_store(&copy->header->backing, WFI_BACKED_BUT_FOR_STATE, WFI_RELEASE);
     if (wfi_has_file(shared))
-        wfi_file_make_hole(shared->file, wfi_copy_offset(shared, copy->name),
-                           wfi_unbacked_bytes(shared, wfi_backing_of(copy)));
+        wfi_unback(shared, wfi_copy_offset(object, copy->name),
+                   wfi_unbacked_bytes(shared, wfi_backing_of(copy)));
 }
 
 static inline void wfi_map_state(wfi_copy *copy, size_t bytes)
@@ -82,31 +93,38 @@ static inline void wfi_map_state(wfi_copy *copy, size_t bytes)
 }
 
 /* Backs the front, the slots, the copies' headers, and the first `seats` seats. */
-static inline int wfi_back_front(const wfi_shared *shared, uint64_t seats)
+static inline int wfi_back_front(const wf_object *object, uint64_t seats)
 {
-    return wfi_back(shared, 0, shared->at.seats + seats * shared->at.seat_stride);
+    const wfi_shared *const shared = wfi_shared_of(object);
+    return wfi_back(shared, wfi_object_offset(object),
+                    shared->at.seats + seats * shared->at.seat_stride);
 }
 
 /* For a new file. Gives 0 or an errno. */
-static inline int wfi_back_residents(const wfi_shared *shared, const wfi_header *header)
+static inline int wfi_back_residents(wfi_shared *shared, const wfi_header *header)
 {
-    const int error = wfi_back_front(shared, header->resident_seats);
-    return error != 0 ? error
-                      : wfi_back(shared, shared->at.copies,
-                                 header->resident_copies * shared->at.copy_stride);
+    int error = 0;
+    for (uint32_t index = 0; error == 0 && index != shared->object_count; index++) {
+        const wf_object *const object = wfi_object_at(shared, index);
+        error = wfi_back_front(object, header->resident_seats);
+        if (error == 0)
+            error = wfi_back(shared, wfi_copy_offset(object, 0),
+                             header->resident_copies * shared->at.copy_stride);
+    }
+    return error;
 }
 
-/* For the first to open a file, which may be a sparse copy: backs all that the file says is backed.
- * Gives 0 or an errno. */
-static inline int wfi_back_again(wfi_shared *shared)
+/* For the first to open a file, which may be a sparse copy: backs all that the object says is
+ * backed. Gives 0 or an errno. */
+static inline int wfi_back_again(wf_object *object)
 {
-    wf_object *const object = &shared->object;
+    const wfi_shared *const shared = wfi_shared_of(object);
     const uint32_t used = wfi_seats_used(object);
-    int error = wfi_back_front(shared, wfi_max(used, shared->hooks.resident_seats));
+    int error = wfi_back_front(object, wfi_max(used, shared->hooks.resident_seats));
     for (uint32_t name = 0; error == 0 && name != object->max_copies; name++) {
         const uint64_t lacked =
             wfi_unbacked_bytes(shared, wfi_backing_of(wfi_copy_named(object, name)));
-        error = wfi_back(shared, wfi_copy_offset(shared, name) + lacked,
+        error = wfi_back(shared, wfi_copy_offset(object, name) + lacked,
                          shared->at.copy_stride - lacked);
     }
     return error;

@@ -9,7 +9,12 @@
 
 #define WFI_MAGIC "waitfree"
 #define WFI_BYTE_ORDER UINT32_C(0x01020304)
-#define WFI_FORMAT_VERSION 2U
+
+/* The versions that are written. Version 1 is only read. */
+#define WFI_VERSION_OF_ONE_OBJECT 2U
+#define WFI_VERSION_OF_SHARDS 3U
+
+#define WFI_MOST_OBJECTS 65536U
 
 #define WFI_HAS_APPLY 1U
 #define WFI_HAS_REPLAY 2U
@@ -54,7 +59,11 @@ typedef struct wfi_header {
     uint32_t resident_copies;
     uint32_t resident_seats;
 
-    uint32_t unused[2];
+    /* Zero before version 3. The fields above then describe each of the objects. */
+    uint32_t objects;
+    uint16_t batch_limit;  /* the most requests in a call, */
+    uint16_t result_limit; /* and bytes of their results */
+
     uint64_t checksum;
 } wfi_header;
 
@@ -71,7 +80,8 @@ typedef struct wfi_presence {
 
 #define WFI_PROCESSES 256U
 
-/* How the file begins. The slots follow it. */
+/* How each object begins. The slots follow it. Of any object but the first, only the core is used.
+ */
 typedef struct wfi_front {
     wfi_header header;
     wfi_presence presence;
@@ -79,7 +89,7 @@ typedef struct wfi_front {
     wfi_word processes[WFI_PROCESSES]; /* 0, or an owner and below it the id of its process */
 } wfi_front;
 
-/* Where the rest is, in bytes. */
+/* Where the rest is, in bytes from the start of its object. */
 typedef struct wfi_geometry {
     uint64_t headers;
     uint64_t header_stride;
@@ -90,12 +100,18 @@ typedef struct wfi_geometry {
     uint64_t record; /* these three from the start of a copy, where its state is */
     uint64_t scratch;
     uint64_t journal;
-    uint64_t end; /* UINT64_MAX: too large for this process */
+    uint64_t object_stride;
+    uint64_t end; /* of the file. UINT64_MAX: too large for this process */
 } wfi_geometry;
 
 static inline uint64_t wfi_aligned(uint64_t offset, uint64_t align)
 {
     return (offset + align - 1) & ~(align - 1);
+}
+
+static inline uint32_t wfi_object_count(const wfi_header *header)
+{
+    return header->version == WFI_VERSION_OF_SHARDS ? header->objects : 1;
 }
 
 /* `type` is valid and is the header's. No sum overflows, whatever the header's capacities. */
@@ -116,12 +132,16 @@ static inline wfi_geometry wfi_geometry_of(const wfi_header *header, const wf_ty
     const uint64_t journal_bytes =
         header->journal_words != 0 ? sizeof(wfi_journal) + header->journal_words * word : 0;
     at.copy_stride = wfi_aligned(at.journal + journal_bytes, align);
-    at.copies = at.end = UINT64_MAX;
+    at.copies = at.object_stride = at.end = UINT64_MAX;
     if (header->seats > most / at.seat_stride)
         return at;
     at.copies = wfi_aligned(at.seats + header->seats * at.seat_stride, align);
-    if (at.copies <= most && header->copies <= (most - at.copies) / at.copy_stride)
-        at.end = at.copies + header->copies * at.copy_stride;
+    if (at.copies > most || header->copies > (most - at.copies) / at.copy_stride)
+        return at;
+    at.object_stride = wfi_aligned(at.copies + header->copies * at.copy_stride,
+                                   header->version == WFI_VERSION_OF_SHARDS ? WFI_PAGE : 1);
+    if (wfi_object_count(header) <= most / at.object_stride)
+        at.end = wfi_object_count(header) * at.object_stride;
     return at;
 }
 
@@ -148,9 +168,16 @@ static inline size_t wfi_call_limit(const wf_type *type)
                : wfi_max(type->op_size + type->result_size, WFI_DEFAULT_CALL_LIMIT);
 }
 
-static inline size_t wfi_shared_seat_words(const wf_type *type)
+/* What a seat must have room for, and a record twice. */
+static inline wfi_sizes wfi_largest_call(const wfi_header *header, const wf_type *type)
 {
-    return wfi_seat_room_for(wfi_sizes_at_most(type, wfi_call_limit(type)));
+    wfi_sizes sizes = wfi_sizes_at_most(type, wfi_call_limit(type));
+    if (header->version == WFI_VERSION_OF_SHARDS) {
+        sizes.entry_words = wfi_words_for(type->request_limit) + 3 * (size_t)header->batch_limit;
+        sizes.answer_words =
+            1 + wfi_words_for(header->result_limit) + 2 * (size_t)header->batch_limit;
+    }
+    return sizes;
 }
 
 /* The options of an object that has the same reserve within one process. */
@@ -164,6 +191,12 @@ static inline wf_options wfi_reserve_of(const wf_shared_options *options)
     return reserve;
 }
 
+static inline void wfi_header_complete(wfi_header *header, const wf_type *type)
+{
+    header->file_bytes = wfi_geometry_of(header, type).end;
+    header->checksum = wfi_header_checksum(header);
+}
+
 /* That of a new file, for valid arguments. */
 static inline wfi_header wfi_header_of(const wf_type *type, const wf_shared_options *options)
 {
@@ -173,7 +206,7 @@ static inline wfi_header wfi_header_of(const wf_type *type, const wf_shared_opti
     memset(&header, 0, sizeof header);
     memcpy(header.magic, WFI_MAGIC, sizeof header.magic);
     header.byte_order = WFI_BYTE_ORDER;
-    header.version = WFI_FORMAT_VERSION;
+    header.version = WFI_VERSION_OF_ONE_OBJECT;
     header.schema = options->schema;
     header.state_size = type->state_size;
     header.state_align = (uint32_t)wfi_max(type->state_align, WFI_MAX_ALIGN);
@@ -198,11 +231,30 @@ static inline wfi_header wfi_header_of(const wf_type *type, const wf_shared_opti
     header.call_limit = (uint32_t)limit;
     header.journal_words = (uint32_t)wfi_journal_words(type, &reserve);
     header.record_words = (uint32_t)wfi_reserved_record(type, limit, header.callers);
-    header.seat_words = (uint32_t)wfi_shared_seat_words(type);
+    header.seat_words = (uint32_t)wfi_seat_room_for(wfi_largest_call(&header, type));
     header.scratch_bytes = (uint32_t)wfi_reserved_scratch(type, limit);
-    header.file_bytes = wfi_geometry_of(&header, type).end;
-    header.checksum = wfi_header_checksum(&header);
+    wfi_header_complete(&header, type);
     return header;
+}
+
+/* Makes such a header that of `objects` shards, whose type has only functions. Each sets little
+ * aside: a whole copy of one is cheap, and few callers meet in it. */
+static inline void wfi_header_shard(wfi_header *header, const wf_type *type,
+                                    const wf_shared_options *options, uint32_t objects,
+                                    uint16_t batch_limit, uint16_t result_limit)
+{
+    header->version = WFI_VERSION_OF_SHARDS;
+    header->objects = objects;
+    header->batch_limit = batch_limit;
+    header->result_limit = result_limit;
+    const wfi_sizes largest = wfi_largest_call(header, type);
+    header->record_words = (uint32_t)(WFI_RECORD_AGENDA + 2 * wfi_item_words(largest));
+    header->seat_words = (uint32_t)wfi_seat_room_for(largest);
+    if (header->resident_copies != header->copies)
+        header->resident_seats = (uint32_t)wfi_min(header->resident_copies, header->seats);
+    if (options->journal_bytes == 0 && options->standby_copies == 0)
+        header->journal_words /= 2;
+    wfi_header_complete(header, type);
 }
 
 #endif

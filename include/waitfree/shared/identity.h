@@ -10,6 +10,7 @@
 
 #include "format.h"
 #include "os/identity.h"
+#include "outcomes.h"
 
 typedef struct wfi_identity {
     uint64_t stamps[WFI_STAMPS];
@@ -20,14 +21,14 @@ typedef struct wfi_identity {
 
 static inline wfi_outcome wfi_may_be_torn(void)
 {
-    return wfi_refusal("the file may be torn: it was in use when the machine went down, "
-                       "or when it was copied");
+    return wfi_damage("the file may be torn: it was in use when the machine went down, "
+                      "or when it was copied");
 }
 
 static inline wfi_outcome wfi_boot_is_unknown(void)
 {
-    return wfi_refusal("the file was left in use, and without /proc it cannot be checked whether "
-                       "the machine has gone down since");
+    return wfi_damage("the file was left in use, and without /proc it cannot be checked whether "
+                      "the machine has gone down since");
 }
 
 static inline wfi_outcome wfi_vet_identity(const wfi_identity *recorded, const wfi_identity *own)

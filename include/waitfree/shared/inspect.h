@@ -7,7 +7,6 @@
 static inline void wfi_describe(const wfi_stored *stored, wf_shared_info *info)
 {
     const wfi_header *const header = &stored->header;
-    uint64_t state_offset = 0;
     info->schema = header->schema;
     info->state_size = header->state_size;
     info->op_size = header->op_size;
@@ -17,7 +16,7 @@ static inline void wfi_describe(const wfi_stored *stored, wf_shared_info *info)
     info->callers = header->callers;
     info->refusal = wfi_bytes_are_shared(stored->file, WFI_KEEP_OUT_BYTE, 1)
                         ? wfi_locked_out(stored->file).cause
-                        : wfi_stored_vet(stored, &state_offset).cause;
+                        : wfi_stored_vet(stored, NULL, NULL).cause;
 }
 
 static inline wfi_outcome wfi_inspect_path(const char *path, wf_shared_info *info)

@@ -8,9 +8,17 @@
 /* Numbers to try. Each that fails went to another newcomer, unless the numbers have wrapped. */
 #define WFI_OWNER_TRIES 4096U
 
-/* Locks a number through `locker`, and makes it the handle's. The lock comes before the count, so a
- * file that another program has locked is not changed. Gives 0 or an errno; EAGAIN in that case. */
-static inline int wfi_become_owner(wfi_shared *shared, int locker)
+static inline bool wfi_number_is_unused(wfi_shared *shared, uint32_t owner)
+{
+    bool has_marks = false;
+    for (uint32_t index = 0; !has_marks && index != shared->object_count; index++)
+        has_marks = wfi_has_marks(wfi_object_at(shared, index), owner);
+    return !has_marks;
+}
+
+/* Locks a number through `locker`. The lock comes before the count, so a file that another program
+ * has locked is not changed. Gives 0 or an errno; EAGAIN in that case. */
+static inline int wfi_draw_number(wfi_shared *shared, int locker, uint32_t *number)
 {
     wfi_word *const arrivals = &wfi_presence_of(shared)->arrivals;
     uint64_t passed = 0;
@@ -20,9 +28,10 @@ static inline int wfi_become_owner(wfi_shared *shared, int locker)
         const int error = wfi_byte_lock(locker, owner);
         if (error != 0 && error != EAGAIN)
             return error;
-        const bool is_unused = error == 0 && !wfi_has_marks(&shared->object, owner);
+        const bool is_unused =
+            error == 0 && (drawn + passed < WFI_OWNERS || wfi_number_is_unused(shared, owner));
         if (is_unused && wfi_cas(arrivals, &drawn, drawn + passed + 1, WFI_SEQ_CST, WFI_SEQ_CST)) {
-            wfi_set_owner(&shared->object, owner);
+            *number = owner;
             return 0;
         }
         if (error == 0)
@@ -30,6 +39,12 @@ static inline int wfi_become_owner(wfi_shared *shared, int locker)
         passed = is_unused ? 0 : passed + 1;
     }
     return EAGAIN;
+}
+
+static inline void wfi_become_owner(wfi_shared *shared, uint32_t number)
+{
+    for (uint32_t index = 0; index != shared->object_count; index++)
+        wfi_set_owner(wfi_object_at(shared, index), number);
 }
 
 static inline bool wfi_owner_has_died(wf_object *object, uint32_t owner)

@@ -1,4 +1,4 @@
-/* Internal: version 2 of the format, pinned for every compiler and processor. */
+/* Internal: versions 2 and 3 of the format, pinned for every compiler and processor. */
 #ifndef WFI_SHARED_PINNED_H
 #define WFI_SHARED_PINNED_H
 
@@ -33,6 +33,9 @@ WFI_PIN_AT(wfi_header, seat_words, 96);
 WFI_PIN_AT(wfi_header, scratch_bytes, 100);
 WFI_PIN_AT(wfi_header, resident_copies, 104);
 WFI_PIN_AT(wfi_header, resident_seats, 108);
+WFI_PIN_AT(wfi_header, objects, 112);
+WFI_PIN_AT(wfi_header, batch_limit, 116);
+WFI_PIN_AT(wfi_header, result_limit, 118);
 WFI_PIN_AT(wfi_header, checksum, 120);
 
 WFI_PIN(sizeof(wfi_front) == 2496);

@@ -28,9 +28,9 @@ static inline bool wfi_has_file(const wfi_shared *shared)
     return wfi_file_is(shared->file, shared->file_id);
 }
 
-static inline bool wfi_is_dead(const wfi_shared *shared, uint32_t owner)
+static inline bool wfi_is_dead(wfi_shared *shared, uint32_t owner)
 {
-    return owner != WFI_FREE && owner != WFI_EMPTY && owner != wfi_owner(&shared->object) &&
+    return owner != WFI_FREE && owner != WFI_EMPTY && owner != wfi_owner_of_handle(shared) &&
            !wfi_bytes_are_locked(shared->file, owner, 1) && wfi_has_file(shared);
 }
 
@@ -44,8 +44,8 @@ static inline wfi_outcome wfi_vet_deserted(wfi_shared *shared, const wfi_identit
         if (error != 0)
             return wfi_system_failure(error, "cannot read the file");
         return seal == use ? wfi_success()
-                           : wfi_refusal("the file is damaged: it has changed since its last "
-                                         "user left");
+                           : wfi_damage("the file is damaged: it has changed since its last "
+                                        "user left");
     }
     wfi_identity recorded;
     for (size_t i = 0; i != WFI_STAMPS; i++)
@@ -53,15 +53,22 @@ static inline wfi_outcome wfi_vet_deserted(wfi_shared *shared, const wfi_identit
     return use == 0 ? wfi_success() : wfi_vet_identity(&recorded, own);
 }
 
+/* A further check of a deserted file, which reads the file and not the mapping. */
+typedef wfi_outcome wfi_vet_contents(wfi_shared *shared, const void *context);
+
 /* For a newcomer who has no lock yet. Whoever has one has passed this check, and so vouches for the
- * file. One who locks after we look counts itself in `arrivals` before it changes anything. */
-static inline wfi_outcome wfi_vet_use(wfi_shared *shared, const wfi_identity *own)
+ * file. One who locks after we look counts itself in `arrivals` before it changes anything. `more`
+ * may be NULL. */
+static inline wfi_outcome wfi_vet_use(wfi_shared *shared, const wfi_identity *own,
+                                      wfi_vet_contents *more, const void *context)
 {
     const wfi_word *const arrivals = &wfi_presence_of(shared)->arrivals;
     const uint64_t before = wfi_load(arrivals, WFI_SEQ_CST);
     if (wfi_anyone_is_present(shared->file))
         return wfi_success();
-    const wfi_outcome outcome = wfi_vet_deserted(shared, own);
+    wfi_outcome outcome = wfi_vet_deserted(shared, own);
+    if (!wfi_failed(outcome) && more)
+        outcome = more(shared, context);
     return wfi_load(arrivals, WFI_SEQ_CST) == before ? outcome : wfi_success();
 }
 
@@ -71,14 +78,14 @@ static inline int wfi_begin_use(wfi_shared *shared, const wfi_identity *own)
     wfi_presence *const presence = wfi_presence_of(shared);
     for (size_t i = 0; i != WFI_STAMPS; i++)
         wfi_store(&presence->stamps[i], own->stamps[i], WFI_SEQ_CST);
-    wfi_store(&presence->use, wfi_owner(&shared->object), WFI_SEQ_CST);
+    wfi_store(&presence->use, wfi_owner_of_handle(shared), WFI_SEQ_CST);
     return wfi_mapping_flush(shared->base, sizeof(wfi_front));
 }
 
 /* For the sake of operators. Relaxed: nothing depends on it. */
 static inline void wfi_record_process(wfi_shared *shared)
 {
-    const uint32_t owner = wfi_owner(&shared->object);
+    const uint32_t owner = wfi_owner_of_handle(shared);
     for (uint32_t probe = 0; probe != WFI_PROCESS_PROBES; probe++) {
         wfi_word *const entry = &wfi_front_of(shared)->processes[(owner + probe) % WFI_PROCESSES];
         uint64_t found = wfi_load(entry, WFI_RELAXED);

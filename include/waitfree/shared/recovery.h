@@ -15,7 +15,7 @@ static inline bool wfi_inherit(wfi_shared *shared, wfi_half_word *mark)
 {
     uint32_t owner = wfi_load(mark, WFI_SEQ_CST);
     return wfi_is_dead(shared, owner) &&
-           wfi_cas(mark, &owner, wfi_owner(&shared->object), WFI_SEQ_CST, WFI_SEQ_CST);
+           wfi_cas(mark, &owner, wfi_owner_of_handle(shared), WFI_SEQ_CST, WFI_SEQ_CST);
 }
 
 /* Its bit in `slots_in_use` may be either way: the next occupant looks before it sets it. */

@@ -9,23 +9,16 @@
 
 #include "create.h"
 
-/* These values of an outcome's `error` tell an opener to start again: at once and a few times, or
- * after a nap. They are no errno, and the caller never sees them. */
-enum { WFI_START_AGAIN = -1, WFI_WAIT_FOR_REPLACER = -2, WFI_WAIT_FOR_CLOSING = -3 };
-
 /* How long to wait for other openers to close the file. */
 #define WFI_CLOSING_WAIT_NS UINT64_C(250000000)
 #define WFI_OPEN_NAP_NS UINT64_C(1000000)
 
-static inline wfi_outcome wfi_busy(const char *cause, int next_step)
+/* Gives how long it took, since a signal ends a nap early. */
+static inline uint64_t wfi_timed_nap(uint64_t ns)
 {
-    const wfi_outcome outcome = {WF_BUSY, cause, next_step};
-    return outcome;
-}
-
-static inline wfi_outcome wfi_was_replaced(void)
-{
-    return wfi_busy("another program keeps replacing the file", WFI_START_AGAIN);
+    const uint64_t began_ns = wfi_clock_ns();
+    wfi_nap(ns);
+    return wfi_min(wfi_clock_ns() - began_ns, ns) + 1;
 }
 
 /* Why we could not lock. It may have been a replacer who has finished since. */
@@ -80,20 +73,12 @@ static inline void wfi_let_others_in(const wfi_stored *stored)
     wfi_bytes_unlock(stored->file, 0, 0);
 }
 
-/* The state of a file that others are kept out of, for wfi_stored_release_state. */
-static inline wfi_outcome wfi_stored_load_state(const wfi_stored *stored, void **state)
+/* Memory for one of the file's states, or NULL. */
+static inline void *wfi_stored_allocate_state(const wfi_stored *stored)
 {
     const wf_allocator standard = {NULL, NULL, NULL};
     const wf_type type = wfi_type_of_header(&stored->header);
-    uint64_t offset = 0;
-    *state = NULL;
-    const wfi_outcome outcome = wfi_stored_vet(stored, &offset);
-    if (wfi_failed(outcome))
-        return outcome;
-    *state = wfi_state_allocate(&type, &standard);
-    const int error =
-        *state ? wfi_file_read(stored->file, offset, *state, type.state_size) : ENOMEM;
-    return error == 0 ? outcome : wfi_system_failure(error, "cannot read the file");
+    return wfi_state_allocate(&type, &standard);
 }
 
 static inline void wfi_stored_release_state(const wfi_stored *stored, void *state)
@@ -109,10 +94,9 @@ static inline void wfi_stored_release_state(const wfi_stored *stored, void *stat
 static inline void wfi_turn_away_older_openers(int file)
 {
     wfi_v1_retire(file);
-    for (uint64_t waited_ns = 0;
-         waited_ns < WFI_CLOSING_WAIT_NS && wfi_file_is_open_elsewhere(file);
-         waited_ns += WFI_OPEN_NAP_NS)
-        wfi_nap(WFI_OPEN_NAP_NS);
+    uint64_t waited_ns = 0;
+    while (waited_ns < WFI_CLOSING_WAIT_NS && wfi_file_is_open_elsewhere(file))
+        waited_ns += wfi_timed_nap(WFI_OPEN_NAP_NS);
 }
 
 /* For a file that others are kept out of. A symbolic link keeps leading to it. */
@@ -123,12 +107,26 @@ static inline wfi_outcome wfi_replace_file(const wfi_stored *stored, const char 
     wfi_file_facts after;
     if (!wfi_realpath(path, real))
         return wfi_system_failure(errno, "cannot open the file");
-    const wfi_outcome outcome = wfi_write_file(real, contents, 0, &stored->facts);
+    const wfi_destination to = {real, stored->facts.permissions, stored, true};
+    const wfi_outcome outcome = wfi_write_file(to, contents);
     /* Until the new name is on the disk, a power cut may bring the old file back. */
     if (!wfi_failed(outcome) && wfi_directory_flush(real) == 0 && stored->header.version == 1 &&
         wfi_file_examine(stored->file, &after) == 0 && !after.has_name)
         wfi_turn_away_older_openers(stored->file);
     return outcome;
+}
+
+/* Makes a file that no one is using, and that may be written, go through `replace`. If that
+ * succeeds, the opener starts again with the new file. */
+static inline wfi_outcome
+wfi_replace_alone(const wfi_stored *stored, const char *path,
+                  wfi_outcome (*replace)(const wfi_stored *, const void *), const void *context)
+{
+    wfi_outcome outcome = wfi_keep_others_out(stored, path);
+    if (!wfi_failed(outcome))
+        outcome = replace(stored, context);
+    wfi_let_others_in(stored);
+    return wfi_failed(outcome) ? outcome : wfi_was_replaced();
 }
 
 #endif

@@ -5,7 +5,7 @@
 #ifndef WFI_SHARED_SEAL_H
 #define WFI_SHARED_SEAL_H
 
-#include "os/file.h"
+#include "os/mapping.h"
 #include "placement.h"
 
 /* A seal has this bit, then six with its *reach*, and then the sum. It covers only the first
@@ -58,27 +58,38 @@ static inline void wfi_sum_peek(wfi_sum *sum, const void *part, void *to, size_t
 /* Left out is what is written before it is next read: the scratch, a state that is of no use, the
  * part of a journal that has never been reached, and the words of a record that has never been
  * used. */
-static inline void wfi_sum_add_copy(wfi_sum *sum, const wfi_copy *copy, uint32_t reach)
+static inline void wfi_sum_add_copy(wfi_sum *sum, const wf_object *object, const wfi_copy *copy,
+                                    uint32_t reach)
 {
-    const wf_object *const object = &sum->shared->object;
     const wfi_geometry *const at = &sum->shared->at;
     const wfi_journal *const journal = wfi_copy_journal(copy);
     uint32_t backing = WFI_BACKED_NOT_AT_ALL;
+    uint32_t used = 0;
     uint64_t position = 0;
     uint64_t bounds[2] = {0, 0};
     wfi_sum_peek(sum, &copy->header->backing, &backing, sizeof backing);
     if (backing == WFI_BACKED_NOT_AT_ALL)
         return;
+    wfi_sum_peek(sum, &object->core->copies_used, &used, sizeof used);
     wfi_sum_peek(sum, copy->position, &position, sizeof position);
     if (!(position & WFI_POSITION_SPOILED))
         wfi_sum_add(sum, copy->state, wfi_min(object->type.state_size, UINT64_C(1) << reach));
     wfi_sum_add(sum, wfi_copy_record(copy),
-                copy->name < wfi_copies_used(object) ? at->scratch - at->record
-                                                     : wfi_record_bytes(WFI_RECORD_AGENDA));
+                copy->name < used ? at->scratch - at->record : wfi_record_bytes(WFI_RECORD_AGENDA));
     if (!journal)
         return;
     wfi_sum_peek(sum, journal, bounds, sizeof bounds);
     wfi_sum_add(sum, journal, wfi_journal_bytes((size_t)wfi_min(bounds[1], object->journal_words)));
+}
+
+static inline void wfi_sum_add_object(wfi_sum *sum, wf_object *object, uint32_t reach)
+{
+    wfi_sum_add(sum, object->core, sizeof *object->core);
+    wfi_sum_add(sum, object->first_slot, sum->shared->at.seats - sizeof(wfi_front));
+    for (size_t index = 0; index != object->seat_capacity; index++)
+        wfi_sum_add(sum, wfi_seat_at(object, index * object->seat_stride), sizeof(wfi_seat));
+    for (uint32_t name = 0; name != object->max_copies; name++)
+        wfi_sum_add_copy(sum, object, wfi_copy_named(object, name), reach);
 }
 
 static inline uint32_t wfi_reach_of(uint64_t seal)
@@ -89,16 +100,11 @@ static inline uint32_t wfi_reach_of(uint64_t seal)
 /* Gives 0 or an errno. */
 static inline int wfi_seal_of(wfi_shared *shared, uint32_t reach, uint64_t *seal)
 {
-    wf_object *const object = &shared->object;
     const wfi_front *const front = wfi_front_of(shared);
     wfi_sum sum = {shared, {1, 2, 3, 4}, 0};
     wfi_sum_add(&sum, &front->presence.functions, WFI_WORD);
-    wfi_sum_add(&sum, &front->core, sizeof front->core);
-    wfi_sum_add(&sum, front + 1, shared->at.seats - sizeof *front);
-    for (size_t index = 0; index != object->seat_capacity; index++)
-        wfi_sum_add(&sum, wfi_seat_at(object, index * object->seat_stride), sizeof(wfi_seat));
-    for (uint32_t name = 0; name != object->max_copies; name++)
-        wfi_sum_add_copy(&sum, wfi_copy_named(object, name), reach);
+    for (uint32_t index = 0; index != shared->object_count; index++)
+        wfi_sum_add_object(&sum, wfi_object_at(shared, index), reach);
     uint64_t all = wfi_mix(front->header.checksum, reach);
     for (size_t i = 0; i != WFI_SUM_LANES; i++)
         all = wfi_mix(all, sum.lanes[i]);

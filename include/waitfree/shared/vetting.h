@@ -2,18 +2,12 @@
 #ifndef WFI_SHARED_VETTING_H
 #define WFI_SHARED_VETTING_H
 
-#include "../base/outcome.h"
 #include "format.h"
+#include "outcomes.h"
 
-static inline wfi_outcome wfi_vet_arguments(const wf_type *type, const wf_shared_options *options)
+static inline wfi_outcome wfi_vet_options(const wf_shared_options *options)
 {
     const wf_options reserve = wfi_reserve_of(options);
-    if (!wfi_type_is_valid(type))
-        return wfi_refusal("the type is not valid");
-    if (type->copy)
-        return wfi_refusal("a shared state must be flat: the type has copy or destroy");
-    if (type->state_align > WFI_PAGE)
-        return wfi_refusal("a shared state cannot be aligned beyond 4096 bytes");
     if (!wfi_options_are_valid(&reserve) || options->function_count > WFI_RESERVE_LIMIT)
         return wfi_refusal("an option is past its limit");
     if (options->permissions != 0 && (options->permissions & ~0177U) != 0600)
@@ -23,6 +17,17 @@ static inline wfi_outcome wfi_vet_arguments(const wf_type *type, const wf_shared
             return wfi_refusal("the list of functions has a null pointer");
     }
     return wfi_success();
+}
+
+static inline wfi_outcome wfi_vet_arguments(const wf_type *type, const wf_shared_options *options)
+{
+    if (!wfi_type_is_valid(type))
+        return wfi_refusal("the type is not valid");
+    if (type->copy)
+        return wfi_refusal("a shared state must be flat: the type has copy or destroy");
+    if (type->state_align > WFI_PAGE)
+        return wfi_refusal("a shared state cannot be aligned beyond 4096 bytes");
+    return wfi_vet_options(options);
 }
 
 /* The first three fields, which every version has. What the file lacked of them is zero. */
@@ -36,7 +41,7 @@ static inline wfi_outcome wfi_vet_format(const wfi_header *found, uint64_t file_
         return wfi_refusal("the file is cut short");
     if (found->byte_order != WFI_BYTE_ORDER)
         return wfi_refusal("the file has another byte order");
-    if (found->version > WFI_FORMAT_VERSION)
+    if (found->version > WFI_VERSION_OF_SHARDS)
         return wfi_refusal("the file has a later format");
     if (file_bytes < sizeof *found)
         return wfi_refusal("the file is cut short");
@@ -92,14 +97,17 @@ static inline bool wfi_description_is_valid(const wfi_header *found)
            found->state_align <= WFI_PAGE && found->callbacks <= (WFI_HAS_APPLY | WFI_HAS_REPLAY) &&
            found->function_count <= WFI_RESERVE_LIMIT && found->callers != 0 &&
            found->callers <= WFI_RESERVE_LIMIT && found->standbys <= WFI_RESERVE_LIMIT &&
-           found->journal_words <= WFI_JOURNAL_LIMIT / WFI_WORD;
+           found->journal_words <= WFI_JOURNAL_LIMIT / WFI_WORD &&
+           wfi_object_count(found) - 1 < WFI_MOST_OBJECTS &&
+           (found->version != WFI_VERSION_OF_SHARDS || found->callbacks == 0);
 }
 
 static inline wfi_outcome wfi_vet_agreement(const wfi_header *found, const wfi_header *wanted)
 {
     if (found->state_size != wanted->state_size || found->state_align != wanted->state_align ||
         found->op_size != wanted->op_size || found->result_size != wanted->result_size ||
-        found->request_limit != wanted->request_limit || found->callbacks != wanted->callbacks)
+        found->request_limit != wanted->request_limit || found->callbacks != wanted->callbacks ||
+        found->version == WFI_VERSION_OF_SHARDS)
         return wfi_refusal("the file holds another type");
     if (found->schema != wanted->schema)
         return wfi_refusal("the file has another schema");
@@ -110,7 +118,7 @@ static inline wfi_outcome wfi_vet_agreement(const wfi_header *found, const wfi_h
 static inline bool wfi_capacities_suffice(const wfi_header *found, const wf_type *type)
 {
     const size_t limit = wfi_call_limit(type);
-    const size_t largest_call = wfi_item_words(wfi_sizes_at_most(type, limit));
+    const wfi_sizes largest = wfi_largest_call(found, type);
     return found->copies < WFI_NAMES && found->copies > 2 * found->callers &&
            found->copies >= 2 + found->standbys &&
            found->seats >= WFI_SEATS_PER_CALLER * found->callers && found->slots == WFI_SLOTS &&
@@ -120,8 +128,8 @@ static inline bool wfi_capacities_suffice(const wfi_header *found, const wf_type
            (found->journal_words == 0 ? found->standbys == 0
                                       : found->journal_words >= WFI_ENTRY_HEADER &&
                                             wfi_is_power_of_two(found->journal_words)) &&
-           found->record_words >= WFI_RECORD_AGENDA + 2 * largest_call &&
-           found->seat_words >= wfi_shared_seat_words(type) &&
+           found->record_words >= WFI_RECORD_AGENDA + 2 * wfi_item_words(largest) &&
+           found->seat_words >= wfi_seat_room_for(largest) &&
            found->scratch_bytes >= wfi_reserved_scratch(type, limit);
 }
 
@@ -129,19 +137,19 @@ static inline bool wfi_capacities_suffice(const wfi_header *found, const wf_type
 static inline wfi_outcome wfi_vet_header(const wfi_header *found, uint64_t file_bytes)
 {
     if (file_bytes != found->file_bytes)
-        return wfi_refusal(file_bytes < found->file_bytes ? "the file is cut short"
-                                                          : "the file is longer than its object");
+        return wfi_damage(file_bytes < found->file_bytes ? "the file is cut short"
+                                                         : "the file is longer than its object");
     if (file_bytes > (uint64_t)PTRDIFF_MAX)
-        return wfi_outcome_of(WF_NO_MEMORY, "the object is too large for this process");
+        return wfi_too_long_to_map();
     const wf_type type = wfi_type_of_header(found);
     if (!wfi_description_is_valid(found) ||
-        (found->version == WFI_FORMAT_VERSION && (!wfi_capacities_suffice(found, &type) ||
-                                                  wfi_geometry_of(found, &type).end != file_bytes)))
-        return wfi_refusal("the file's header is damaged");
+        (found->version != 1 && (!wfi_capacities_suffice(found, &type) ||
+                                 wfi_geometry_of(found, &type).end != file_bytes)))
+        return wfi_damage("the file's header is damaged");
     return wfi_success();
 }
 
-/* What in the first page names or counts other parts. The rest may be changing, and is trusted. */
+/* What in the core names or counts other parts. The rest may be changing, and is trusted. */
 static inline bool wfi_core_agrees(const wf_object *object)
 {
     const uint64_t head = wfi_head(object);

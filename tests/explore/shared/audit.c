@@ -13,7 +13,7 @@ static void audit_presence(void)
     if (!says_in_use(use) && chain_has_changed)
         sim_fail("the file is said to be whole, with changes that were not flushed");
     const wfi_identity of_a_copy = {{[WFI_INODE] = 8}};
-    SIM_REQUIRE(wfi_failed(wfi_vet_use(the.auditor.handle, &of_a_copy)) ==
+    SIM_REQUIRE(wfi_failed(wfi_vet_use(the.auditor.handle, &of_a_copy, NULL, NULL)) ==
                 (says_in_use(use) && !wfi_anyone_is_present(-1)));
 }
 
@@ -40,14 +40,14 @@ static void audit_blocks(wfi_shared *shared)
 {
     uint32_t count = 0;
     for (uint32_t name = 0; name != the.header.copies; name++) {
-        const uint32_t backing = wfi_backing_of(wfi_copy_named(&shared->object, name));
+        const uint32_t backing = wfi_backing_of(wfi_copy_named(wfi_object_at(shared, 0), name));
         const uint64_t stride = shared->at.copy_stride;
-        if (bytes_backed(wfi_copy_offset(shared, name), stride) !=
+        if (bytes_backed(wfi_copy_offset(wfi_object_at(shared, 0), name), stride) !=
             stride - wfi_unbacked_bytes(shared, backing))
             sim_fail("copy %u has other blocks than it says", name);
         count += backing == WFI_BACKED_WHOLLY;
     }
-    SIM_REQUIRE(count == wf_object_stats(&shared->object).copies);
+    SIM_REQUIRE(count == wf_object_stats(wfi_object_at(shared, 0)).copies);
 }
 
 /* A view of each new state drives the updates through all the copies, until none is left. No
@@ -91,7 +91,7 @@ static void audit_sleepers(wf_object *object, bool current_was_owned)
 void audit(void *context)
 {
     (void)context;
-    wf_object *const object = &the.auditor.handle->object;
+    wf_object *const object = wfi_object_at(the.auditor.handle, 0);
     audit_presence();
     const bool current_was_owned = wfi_copy_owner(wfi_current(object, wfi_head(object))) != 0;
     arrive(&the.auditor);

@@ -4,12 +4,12 @@
 
 static wf_object *object(void)
 {
-    return &the.auditor.handle->object;
+    return wfi_object_at(the.auditor.handle, 0);
 }
 
 static uint32_t owner_of(sim_thread thread)
 {
-    return wfi_owner(&the.processes[thread].handle->object);
+    return wfi_owner(wfi_object_at(the.processes[thread].handle, 0));
 }
 
 static bool owns_a_copy(sim_thread thread)

@@ -4,10 +4,12 @@
 void arrive(process *self)
 {
     const wfi_identity identity = {{[WFI_INODE] = 7}};
-    SIM_REQUIRE(!wfi_failed(wfi_vet_use(self->handle, &identity)));
+    SIM_REQUIRE(!wfi_failed(wfi_vet_use(self->handle, &identity, NULL, NULL)));
     if (the.plot->has_functions)
         SIM_REQUIRE(wfi_lock_list(self->handle, self->handle->file) == 0);
-    SIM_REQUIRE(wfi_become_owner(self->handle, self->handle->file) == 0);
+    uint32_t number = 0;
+    SIM_REQUIRE(wfi_draw_number(self->handle, self->handle->file, &number) == 0);
+    wfi_become_owner(self->handle, number);
     SIM_REQUIRE(wfi_begin_use(self->handle, &identity) == 0);
     self->is_admitted = wfi_announce_list(self->handle);
 }
@@ -101,7 +103,7 @@ static void close_views(process *self)
 
 static void act(process *self, char letter)
 {
-    wf_object *const object = &self->handle->object;
+    wf_object *const object = wfi_object_at(self->handle, 0);
     switch (letter) {
     case 'v':
         view_briefly(object);

@@ -85,7 +85,8 @@ static void set_up(void *context)
     the.auditor.handle = new_handle(plot->longer_lists != 0);
     SIM_REQUIRE(wfi_back_residents(the.auditor.handle, &the.header) == 0);
     the.is_full = plot->is_full;
-    wfi_shared_fill(the.auditor.handle, &the.header, initial);
+    wfi_shared_fill(the.auditor.handle, &the.header);
+    wfi_shared_spread_states(the.auditor.handle);
     for (size_t i = 0; i != the.count; i++) {
         process *const each = &the.processes[i];
         each->handle = new_handle(plot->longer_lists >> i & 1U);
@@ -103,8 +104,8 @@ static void clean_up(void *context)
 {
     (void)context;
     for (size_t i = 0; i != the.count; i++)
-        wf_object_destroy(&the.processes[i].handle->object);
-    wf_object_destroy(&the.auditor.handle->object);
+        wf_object_destroy(wfi_object_at(the.processes[i].handle, 0));
+    wf_object_destroy(wfi_object_at(the.auditor.handle, 0));
     lin_destroy(the.history);
 }
 

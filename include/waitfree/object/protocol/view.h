@@ -68,23 +68,32 @@ static inline wfi_step wfi_hold_by_pin(wf_object *object, bool may_allocate, wfi
     return WFI_DONE;
 }
 
-/* `*hold` is no hold. It fails only because of a commit, or in a file that is past its capacity.
- * Only in a file may it need more memory. */
+/* Tries the slots that lie from `first` to before `end` past the usual one. */
+static inline wfi_step wfi_hold_by_probing(wf_object *object, uint32_t usual, uint32_t first,
+                                           uint32_t end, wfi_hold *hold)
+{
+    wfi_step step = WFI_NO_ROOM;
+    for (uint32_t probe = first; step == WFI_NO_ROOM && probe < end; probe++) {
+        const uint32_t index = (usual + probe) % WFI_SLOTS;
+        step = wfi_hold_by_slot(object, wfi_slot_at(object, index), index, hold);
+    }
+    return step;
+}
+
+/* `*hold` is no hold. It fails only because of a commit, or in a file that has neither a slot nor a
+ * seat free. Only in a file may it need more memory. */
 static WFI_OUT_OF_LINE wfi_step wfi_hold_attempt(wf_object *object, bool may_allocate,
                                                  wfi_hold *hold)
 {
     const bool has_many = wfi_slots(object) != NULL;
     const uint32_t usual = has_many ? wfi_usual_slot(object) : 0;
-    /* In a file a pin takes a seat, for which there may be no room. */
-    const uint32_t most_probes = wfi_is_in_file(object) ? WFI_SLOTS : WFI_SLOT_PROBES;
-    const uint32_t probes = has_many ? most_probes : 1;
-    for (uint32_t probe = 0; probe != probes; probe++) {
-        const uint32_t index = (usual + probe) % WFI_SLOTS;
-        const wfi_step step = wfi_hold_by_slot(object, wfi_slot_at(object, index), index, hold);
-        if (step != WFI_NO_ROOM)
-            return step;
-    }
-    return wfi_hold_by_pin(object, may_allocate, hold);
+    wfi_step step = wfi_hold_by_probing(object, usual, 0, has_many ? WFI_SLOT_PROBES : 1, hold);
+    if (step == WFI_NO_ROOM)
+        step = wfi_hold_by_pin(object, may_allocate, hold);
+    /* Last, since writers look at every slot that is in use. */
+    return step == WFI_NO_ROOM
+               ? wfi_hold_by_probing(object, usual, WFI_SLOT_PROBES, WFI_SLOTS, hold)
+               : step;
 }
 
 /* Fails only for want of a seat. The hold then moves to a pin, which costs writers less. */

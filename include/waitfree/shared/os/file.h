@@ -32,8 +32,10 @@ static inline wfi_outcome wfi_error_cause(int error, const char *otherwise)
         return wfi_refusal("the path is too long");
     case ENOSPC:
     case EDQUOT:
-    case EFBIG:
         return wfi_outcome_of(WF_NO_MEMORY, "no space for the file");
+    case EFBIG:
+        return wfi_outcome_of(WF_NO_MEMORY, "the file's length, holes included, is past the limit "
+                                            "on file size; fewer `callers` make it shorter");
     case EMFILE:
     case ENFILE:
         return wfi_outcome_of(WF_NO_MEMORY, "too many open files");
@@ -51,6 +53,11 @@ static inline wfi_outcome wfi_system_failure(int error, const char *otherwise)
     wfi_outcome outcome = wfi_error_cause(error, otherwise);
     outcome.error = error;
     return outcome;
+}
+
+static inline wfi_outcome wfi_success_unless(int error, const char *otherwise)
+{
+    return error == 0 ? wfi_success() : wfi_system_failure(error, otherwise);
 }
 
 #ifndef WFI_VIRTUAL_PLATFORM
@@ -76,6 +83,7 @@ static inline wfi_outcome wfi_system_failure(int error, const char *otherwise)
 
 #define WFI_TMPFS_MAGIC 0x01021994
 #define WFI_OVERLAYFS_MAGIC 0x794C7630
+#define WFI_FUSE_MAGIC 0x65735546
 
 /* For the calls that libc shows only under _GNU_SOURCE, if at all. */
 #ifdef __cplusplus
@@ -109,7 +117,7 @@ static inline wf_status wfi_report_outcome(wfi_outcome outcome, const char **cau
     if (cause)
         *cause = outcome.cause;
     if (wfi_failed(outcome))
-        errno = outcome.error;
+        errno = outcome.error > 0 ? outcome.error : 0;
     return outcome.status;
 }
 
@@ -144,6 +152,19 @@ static inline int wfi_file_open(int *file, const char *path, int access)
     const int error = wfi_error_if(*file < 0);
     wfi_file_close(opened);
     return error;
+}
+
+/* A new description of an open file, whatever has become of its path. It needs the right to write
+ * the file, and is safe in a signal handler. */
+static inline int wfi_file_open_again(int *file, int open_file)
+{
+    char path[sizeof "/proc/self/fd/" + 10] = "/proc/self/fd/";
+    char *digit = path + strlen(path);
+    for (int rest = open_file; rest >= 10; rest /= 10)
+        digit++;
+    for (int rest = open_file; *digit != '/'; rest /= 10)
+        *digit-- = (char)('0' + rest % 10);
+    return wfi_file_open(file, path, O_RDWR);
 }
 
 static inline int wfi_file_examine(int file, wfi_file_facts *facts)
@@ -210,26 +231,6 @@ static inline int wfi_file_read(int file, uint64_t offset, void *to, size_t byte
 static inline int wfi_file_write(int file, uint64_t offset, const void *from, size_t bytes)
 {
     return wfi_error_if(pwrite(file, from, bytes, (off_t)offset) != (ssize_t)bytes);
-}
-
-static inline int wfi_file_map(int file, size_t bytes, bool is_writable, unsigned char **base)
-{
-    const int protection = is_writable ? PROT_READ | PROT_WRITE : PROT_READ;
-    void *const mapping = mmap(NULL, bytes, protection, MAP_SHARED, file, 0);
-    *base = mapping != MAP_FAILED ? (unsigned char *)mapping : NULL;
-    return wfi_error_if(!*base);
-}
-
-static inline void wfi_mapping_end(unsigned char *base, size_t bytes)
-{
-    if (base)
-        (void)munmap(base, bytes);
-}
-
-/* Returns when the bytes are on the disk, if there is one. */
-static inline int wfi_mapping_flush(unsigned char *base, size_t bytes)
-{
-    return wfi_error_if(msync(base, bytes, MS_SYNC) != 0);
 }
 
 #endif

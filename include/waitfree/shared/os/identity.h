@@ -28,15 +28,23 @@ typedef struct wfi_file_handle {
 static inline bool wfi_file_birth(int file, wfi_statx *status)
 {
     memset(status, 0, sizeof *status);
+#ifdef SYS_statx
     return wfi_file_syscall(SYS_statx, (long)file, "", WFI_AT_EMPTY_PATH, (long)WFI_STATX_BTIME,
                             status) == 0 &&
            (status->mask & WFI_STATX_BTIME);
+#else
+    (void)file;
+    return false;
+#endif
 }
 
 /* It has the inode's generation, which differs when a number is used again. overlayfs gives only
- * the second kind, which identifies a file and cannot open it. */
+ * the second kind, which identifies a file and cannot open it. Through FUSE it differs at each
+ * mount. */
 static inline bool wfi_file_handle_of(int file, wfi_file_handle *handle)
 {
+    if (wfi_file_system_is(file, WFI_FUSE_MAGIC))
+        return false;
     for (long kind = 0; kind <= WFI_AT_HANDLE_FID; kind += WFI_AT_HANDLE_FID) {
         int mount = 0;
         memset(handle, 0, sizeof *handle);

@@ -73,20 +73,17 @@ static inline int wfi_new_file_link(const wfi_new_file *created, const char *pat
                         linkat(AT_FDCWD, created->name, AT_FDCWD, path, AT_SYMLINK_FOLLOW) != 0);
 }
 
-/* Takes the place of `old`, whose path has no symbolic link, with its permissions, and its user and
- * group as far as we may give them. No one else is replacing `old`, so one name on the way serves
- * all who do, and what one who was killed left there is removed by the next. */
+/* Takes the place of the file at `path`, which has no symbolic link. No one else is replacing that,
+ * so one name on the way serves all who do, and what one who was killed left there is removed by
+ * the next. */
 static inline int wfi_new_file_replace(const wfi_new_file *created, const char *path,
-                                       const wfi_file_facts *old)
+                                       unsigned permissions)
 {
     char beside[WFI_PATH_BYTES];
     if (snprintf(beside, sizeof beside, "%s.waitfree-new", path) >= WFI_PATH_BYTES)
         return ENAMETOOLONG;
-    if (fchown(created->file, old->user, old->group) != 0 &&
-        fchown(created->file, (uid_t)-1, old->group) != 0 && errno != EPERM && errno != EINVAL)
-        return wfi_error_if(true);
     (void)unlink(beside);
-    int error = wfi_new_file_link(created, beside, old->permissions);
+    int error = wfi_new_file_link(created, beside, permissions);
     if (error != 0)
         return error;
     error = wfi_error_if(rename(beside, path) != 0);

@@ -2,7 +2,7 @@
 #ifndef WFI_SHARED_OS_SPACE_H
 #define WFI_SHARED_OS_SPACE_H
 
-#include "file.h"
+#include "mapping.h"
 
 #ifndef WFI_VIRTUAL_PLATFORM
 
@@ -48,15 +48,27 @@ static inline int wfi_file_extend(int file, uint64_t bytes)
     return 0;
 }
 
+/* On a disk, a write through a mapping takes blocks for all of the folio that caches it, which may
+ * be as large as a huge page. So there, blocks are given and taken in units of that size. */
+static inline uint64_t wfi_file_backing_unit(int file)
+{
+    const uint64_t page = wfi_page_bytes();
+    return wfi_file_system_is(file, WFI_TMPFS_MAGIC) ? 1 : page * (page <= 16384 ? page / 8 : 2048);
+}
+
 /* In doubt, true. This and all that follow are called in the middle of an update, so they leave
  * errno alone and are no cancellation points. */
 static inline bool wfi_file_system_has_room(int file, uint64_t bytes)
 {
     struct statfs system;
     const int error = errno;
-    /* The first and the last block may be there already. */
-    const bool is_full = fstatfs(file, &system) == 0 && system.f_blocks != 0 &&
-                         ((uint64_t)system.f_bfree + 2) * (uint64_t)system.f_bsize < bytes;
+    bool is_full = false;
+    if (fstatfs(file, &system) == 0 && system.f_blocks != 0) {
+        /* The first and the last block may be there already. Only root may use the reserve. */
+        const uint64_t block = (uint64_t)system.f_bsize;
+        is_full = ((uint64_t)system.f_bavail + 2) * block < bytes &&
+                  (((uint64_t)system.f_bfree + 2) * block < bytes || geteuid() != 0);
+    }
     errno = error;
     return !is_full;
 }
@@ -66,7 +78,7 @@ static inline bool wfi_file_system_has_room(int file, uint64_t bytes)
 static inline int wfi_mapping_touch(unsigned char *start, uint64_t bytes)
 {
     const long populate_read = 22;
-    const uintptr_t into_page = (uintptr_t)start % (uintptr_t)sysconf(_SC_PAGESIZE);
+    const uintptr_t into_page = (uintptr_t)start % wfi_page_bytes();
     const int before = errno;
     const long result = wfi_file_syscall(SYS_madvise, start - into_page,
                                          (size_t)(bytes + into_page), populate_read);
