@@ -47,7 +47,11 @@ static inline wfi_contents wfi_contents_of(const wf_type *type, const void *stat
 static inline wfi_outcome wfi_fill_mapping(wfi_shared *shared, const wfi_contents *contents)
 {
     uint64_t seal = 0;
-    int error = wfi_back_residents(shared, &contents->header);
+    const uint64_t copies = (uint64_t)shared->object_count * contents->header.resident_copies;
+    /* So that a file that cannot fit does not take all the room from others for a moment. */
+    int error = wfi_file_system_has_room(shared->file, copies * shared->at.copy_stride)
+                    ? wfi_back_residents(shared, &contents->header)
+                    : ENOSPC;
     if (error != 0)
         return wfi_system_failure(error, "cannot write the file");
     wfi_shared_fill(shared, &contents->header);
@@ -67,11 +71,7 @@ static inline wfi_outcome wfi_fill_mapping(wfi_shared *shared, const wfi_content
 static inline wfi_outcome wfi_fill_file(int file, const wfi_contents *contents)
 {
     const wfi_header *const header = &contents->header;
-    const uint64_t copies = (uint64_t)wfi_object_count(header) * header->resident_copies;
-    /* So that a file that cannot fit does not take all the room from others for a moment. */
-    const bool has_room = wfi_file_system_has_room(
-        file, copies * wfi_geometry_of(header, contents->type).copy_stride);
-    const int error = has_room ? wfi_file_extend(file, header->file_bytes) : ENOSPC;
+    const int error = wfi_file_extend(file, header->file_bytes);
     if (error != 0)
         return wfi_system_failure(error, "cannot write the file");
     wfi_shared *shared = NULL;

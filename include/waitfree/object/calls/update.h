@@ -91,15 +91,17 @@ static inline wfi_step wfi_retry_spare(wf_object *object, wfi_call *call, wfi_fa
     return call->is_over ? WFI_DONE : wfi_use_spare(object, call);
 }
 
-/* Whether no copy is idle, and there is no room for another. */
+/* Whether there is no copy with which to go round the spare, and no room for one. */
 static inline bool wfi_lacks_room(wf_object *object)
 {
     if (object->max_copies == WFI_NAMES)
         return false;
+    if (wfi_is_in_file(object) && wfi_pool_lacks_blocks(object))
+        return true;
     const wfi_pass pass = wfi_pool_pass(object, false);
     if (pass.result == WFI_FOUND)
         wfi_copy_return(object, pass.copy, WFI_FREE);
-    return pass.result == WFI_ALL_USED && wfi_pool_cannot_grow(object, pass);
+    return pass.result == WFI_ALL_USED && wfi_pass_reached_cap(object, pass);
 }
 
 /* A caller who may not wait for room should learn that there is none before announcing, since
@@ -139,7 +141,8 @@ static WFI_OUT_OF_LINE wfi_step wfi_contend(wf_object *object, wfi_call *call, w
             step = wfi_use_any_copy(object, call);
         else
             step = wfi_announce_if_room(object, call);
-        if (wait.stage == WFI_PATIENT && wfi_has_timed_out(&wait) && wfi_lacks_room(object))
+        if (wait.stage == WFI_PATIENT && wfi_call_is_pending(call) && wfi_has_timed_out(&wait) &&
+            wfi_lacks_room(object))
             step = WFI_NO_ROOM;
         if (step == WFI_NO_ROOM && (call->mode != WF_PATIENT || wfi_has_timed_out(&wait)))
             break;

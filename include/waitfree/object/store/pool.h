@@ -183,13 +183,22 @@ static inline bool wfi_pass_reached_cap(const wf_object *object, wfi_pass pass)
     return !pass.copy && pass.length == object->max_copies;
 }
 
-/* Whether wfi_pool_add would find no room, as far as can be told without taking any. */
-static inline bool wfi_pool_cannot_grow(wf_object *object, wfi_pass pass)
+/* A guess whether a file has no idle copy but the spare, and its file system no room for another.
+ */
+static inline bool wfi_pool_lacks_blocks(wf_object *object)
 {
-    return wfi_pass_reached_cap(object, pass) ||
-           (object->file &&
-            !object->file->may_back_copy(object, pass.copy ? pass.copy
-                                                           : wfi_copy_named(object, pass.length)));
+    const uint64_t head = wfi_head(object);
+    const size_t used = wfi_max(wfi_copies_used(object), object->reserved_copies);
+    const wfi_copy *empty = NULL;
+    for (uint32_t name = 0; name <= used && name != object->max_copies; name++) {
+        const wfi_copy *const copy = wfi_copy_named(object, name);
+        if (name != wfi_head_current(head) && name != wfi_head_spare(head) &&
+            wfi_seems_idle(object, copy))
+            return false;
+        if (!empty && wfi_copy_owner(copy) == WFI_EMPTY)
+            empty = copy;
+    }
+    return empty && !object->file->may_back_copy(object, empty);
 }
 
 /* Takes the empty copy that `pass` saw, or else the one after the last, and gives it memory. */

@@ -24,6 +24,23 @@ int wfi_fallocate(int file, int mode, int64_t offset, int64_t bytes) __asm__("fa
 #define WFI_BACKING_PIECE (UINT64_C(1) << 20)
 #define WFI_BACKING_TRIES 1024U
 
+/* In doubt, true. This and all after wfi_file_extend are called in the middle of an update, so they
+ * leave errno alone and are no cancellation points. */
+static inline bool wfi_file_system_has_room(int file, uint64_t bytes)
+{
+    struct statfs system;
+    const int error = errno;
+    bool is_full = false;
+    if (fstatfs(file, &system) == 0 && system.f_blocks != 0) {
+        /* The first and the last block may be there already. Only root may use the reserve. */
+        const uint64_t block = (uint64_t)system.f_bsize;
+        is_full = ((uint64_t)system.f_bavail + 2) * block < bytes &&
+                  (((uint64_t)system.f_bfree + 2) * block < bytes || geteuid() != 0);
+    }
+    errno = error;
+    return !is_full;
+}
+
 /* Sets the length of an empty file. It is left with holes, unless they could not be filled later.
  */
 static inline int wfi_file_extend(int file, uint64_t bytes)
@@ -35,6 +52,8 @@ static inline int wfi_file_extend(int file, uint64_t bytes)
         return EFBIG;
     if (wfi_error_if(wfi_fallocate(file, 0, 0, 1) != 0) != EOPNOTSUPP)
         return wfi_error_if(ftruncate(file, (off_t)bytes) != 0);
+    if (!wfi_file_system_has_room(file, bytes))
+        return ENOSPC;
     const unsigned char zeros[4096] = {0};
     /* Bounded: each turn writes some of `bytes`, unless a signal comes first. */
     while (bytes != 0) {
@@ -54,23 +73,6 @@ static inline uint64_t wfi_file_backing_unit(int file)
 {
     const uint64_t page = wfi_page_bytes();
     return wfi_file_system_is(file, WFI_TMPFS_MAGIC) ? 1 : page * (page <= 16384 ? page / 8 : 2048);
-}
-
-/* In doubt, true. This and all that follow are called in the middle of an update, so they leave
- * errno alone and are no cancellation points. */
-static inline bool wfi_file_system_has_room(int file, uint64_t bytes)
-{
-    struct statfs system;
-    const int error = errno;
-    bool is_full = false;
-    if (fstatfs(file, &system) == 0 && system.f_blocks != 0) {
-        /* The first and the last block may be there already. Only root may use the reserve. */
-        const uint64_t block = (uint64_t)system.f_bsize;
-        is_full = ((uint64_t)system.f_bavail + 2) * block < bytes &&
-                  (((uint64_t)system.f_bfree + 2) * block < bytes || geteuid() != 0);
-    }
-    errno = error;
-    return !is_full;
 }
 
 /* Maps the pages in one call, as loads from each would. Linux before 5.14 cannot, and ignores it.
