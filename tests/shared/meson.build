@@ -3,8 +3,8 @@ if host_machine.system() != 'linux'
 endif
 
 shared_groups = [
-  'calls', 'creation', 'crowds', 'damage', 'deaths', 'deploys', 'forks', 'fuzz', 'leaving',
-  'residence', 'upgrades', 'versions', 'wrong_files',
+  'calls', 'creation', 'crowds', 'damage', 'deaths', 'deploys', 'discarding', 'forks', 'fuzz',
+  'habits', 'inheriting', 'leaving', 'no_room', 'residence', 'upgrades', 'versions', 'wrong_files',
 ]
 shared_sources = [
   'bank.c', 'children.c', 'files.c', 'main.c', 'mounts.c', 'refusal.c', 'tally.c', 'worker.c',

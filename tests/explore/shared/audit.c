@@ -92,6 +92,7 @@ void audit(void *context)
 {
     (void)context;
     wf_object *const object = wfi_object_at(the.auditor.handle, 0);
+    the.is_running = false;
     audit_presence();
     const bool current_was_owned = wfi_copy_owner(wfi_current(object, wfi_head(object))) != 0;
     arrive(&the.auditor);

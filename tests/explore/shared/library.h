@@ -25,6 +25,7 @@ extern tuning tuned;
 #define WFI_SLOT_PROBES 2U
 #define WFI_UPKEEP_PERIOD (tuned.upkeep_period)
 #define WFI_RARE_PERIOD 1U
+#define WFI_LEAST_TIMEOUT_NS ((uint64_t)tuned.rounds)
 #define WFI_TURN_ROUNDS 1U
 #define WFI_TURN_COMMITS 1U
 

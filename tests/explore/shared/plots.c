@@ -133,10 +133,47 @@ static void one_trims(void)
     SIM_REQUIRE(sim_step_to(0, "wfi_pool_remove", NULL));
 }
 
+/* 0 has died with a view in each slot, 1 has the spare, and 2 is about to take the only seat. */
+static void no_slot_is_free(void)
+{
+    (void)sim_step(0, UINT64_MAX);
+    step_until(1, owns_a_copy);
+}
+
+/* 2 has also asked for help, and is about to look for another copy. */
+static void one_asks_without_a_slot(void)
+{
+    no_slot_is_free();
+    the.is_hopeful = the.is_full = true;
+    step_until(2, has_announced);
+}
+
+static bool is_copying(sim_thread thread)
+{
+    return owns_a_copy(thread) && wfi_hint(&object()->core->hints.copying) != 0;
+}
+
+static bool has_updated(sim_thread thread)
+{
+    return wfi_head_current(wfi_head(object())) == 1 && !owns_a_copy(thread);
+}
+
+/* 0 holds a copy to rebuild its own from. That one has become the spare since, and 2 has died with
+ * its lock, so that recovery marks it. */
+static void a_held_copy_is_to_be_marked(void)
+{
+    step_until(1, has_updated);
+    step_until(0, is_copying);
+    (void)sim_step(1, UINT64_MAX);
+    step_until(2, owns_a_copy);
+    sim_freeze(2);
+}
+
 /* clang-format off */
 #define KILLS(count, switches, who) {.freezes = (count), .preemptions = (switches), .victims = (who)}
 #define DRAWS(count) {.freezes = 3, .preemptions = 4, .runs = (count), .seed = 1}
 #define SPARSE .resident_copies = 2, .journal_bytes = 64
+#define FOR_GOOD UINT32_MAX
 #define STANDBY .standbys = 1, .journal_bytes = 64
 
 /* Who may die. */
@@ -186,6 +223,9 @@ const search searches[] = {
     {"recovery", KILLS(0, 1, ANYONE), KILLS(0, 2, ANYONE),
      {.name = "a held copy", .scripts = {"a", "nr", "t"},
       .prefix = the_dead_ones_copy_is_needed, .journal_bytes = 64}},
+    {"recovery", KILLS(0, 1, ANYONE), KILLS(0, 2, ANYONE),
+     {.name = "a copy that is being copied", .scripts = {"t", "otct", "t", "r"},
+      .prefix = a_held_copy_is_to_be_marked, .journal_bytes = 64, .is_inline = true}},
 
     /* The dead have used up the capacity. */
     {"capacity", KILLS(1, 0, SECOND), KILLS(1, 0, SECOND),
@@ -211,6 +251,26 @@ const search searches[] = {
     {"backing", KILLS(0, 1, ANYONE), KILLS(1, 1, FIRST),
      {.name = "a trim beside a reader and a writer", .scripts = {"onncr", "vnn"},
       .prefix = one_trims, SPARSE}},
+
+    /* Space is refused at each request for it, in every mode. Only patient calls and views wait. */
+    {"space", KILLS(0, 0, ANYONE), KILLS(1, 0, ANYONE),
+     {.name = "for good, beside views", .scripts = {"onondtcnd", ".ntd"}, SPARSE, .refusals = FOR_GOOD}},
+    {"space", KILLS(0, 0, ANYONE), KILLS(1, 0, ANYONE),
+     {.name = "for a while, beside views", .scripts = {"oaoooasv", ".av"}, SPARSE, .refusals = 3}},
+    {"space", KILLS(0, 1, ANYONE), KILLS(1, 1, ANYONE),
+     {.name = "beside a writer", .scripts = {"nd", "dn", "t"}, SPARSE, .refusals = FOR_GOOD}},
+    {"space", KILLS(0, 1, ANYONE), KILLS(1, 1, ANYONE),
+     {.name = "beside a writer, for a while", .scripts = {"as", "av"}, SPARSE, .refusals = 2}},
+    {"space", KILLS(0, 1, ANYONE), KILLS(0, 2, ANYONE),
+     {.name = "withdrawing without a hold", .scripts = {"ook", "n", "n"}, .prefix = one_asks_without_a_slot,
+      SPARSE, .refusals = FOR_GOOD}},
+    {"space", KILLS(0, 1, ANYONE), KILLS(0, 2, ANYONE),
+     {.name = "a lost decision without a hold", .scripts = {"ook", "n", "nn"},
+      .prefix = no_slot_is_free, SPARSE, .standbys = 1, .refusals = FOR_GOOD}},
+    {"space", DRAWS(300), DRAWS(40000),
+     {.name = "a crowd", .scripts = {"oonncr", "ndnr", "+rnt", "dtn"}, SPARSE, .refusals = FOR_GOOD}},
+    {"space", DRAWS(300), DRAWS(40000),
+     {.name = "a patient crowd", .scripts = {"ooancr", "avsr", "+rat", "dva"}, SPARSE, .refusals = 6}},
 
     /* A build with one more function, and one without. */
     {"functions", KILLS(1, 0, ANYONE), KILLS(1, 2, ANYONE),

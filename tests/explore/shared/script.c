@@ -40,6 +40,11 @@ static wf_status submit_new(wf_object *object, const chain_op *op, uint32_t *res
     return wf_submit(object, &request, 1, WF_PATIENT);
 }
 
+static wf_status submit_briefly(wf_object *object, const chain_op *op, uint32_t *result)
+{
+    return wfi_submit_within(object, &(wf_request){.op = op, .result = result}, 1, WF_PATIENT, 0);
+}
+
 static void update(wf_object *object, char letter)
 {
     const chain_op op = {++the.numbers, letter == 's' ? 2 : 1};
@@ -47,6 +52,7 @@ static void update(wf_object *object, char letter)
     const size_t call = lin_begin_update(the.history, &op);
     const wf_status status = letter == 's' ? submit_twice(object, op.number, &result)
                              : letter == 'f' || letter == 'F' ? submit_new(object, &op, &result)
+                             : letter == 'd'                  ? submit_briefly(object, &op, &result)
                              : letter == 'a'                  ? wf_apply(object, &op, &result)
                              : letter == 't'                  ? wf_try_apply(object, &op, &result)
                                                               : wf_apply_now(object, &op, &result);
@@ -54,7 +60,8 @@ static void update(wf_object *object, char letter)
     if (!says_in_use(the.use_saved))
         sim_fail("the object was changed while the disk said that it was whole");
     const bool may_be_busy = letter == 't' || letter == 'f' ||
-                             (letter == 'n' && (the.plot->callers != 0 || the.is_full));
+                             ((letter == 'n' || letter == 'd') &&
+                              (the.plot->callers != 0 || the.is_full || the.refusals != 0));
     if (letter == 'N' ? status != WF_BUSY : status != WF_OK && !(may_be_busy && status == WF_BUSY))
         sim_fail("the call '%c' gave: %s", letter, wf_status_string(status));
 }

@@ -87,10 +87,21 @@ int wfi_mapping_flush(unsigned char *base, size_t bytes)
     return 0;
 }
 
+static bool is_full_now(void)
+{
+    if (the.plot->refusals == 0 || !the.is_running)
+        return the.is_full;
+    the.is_full = the.refusals != the.plot->refusals && (the.is_full || sim_choose(2));
+    return the.is_full;
+}
+
 bool wfi_file_system_has_room(int file, uint64_t bytes)
 {
     (void)file, (void)bytes;
-    return true;
+    if (the.plot->refusals == 0 || !is_full_now() || the.is_hopeful)
+        return true;
+    the.refusals++;
+    return false;
 }
 
 /* In two steps. If the file system is full, it fails after the first. */
@@ -100,8 +111,10 @@ int wfi_file_back(int file, unsigned char *base, uint64_t offset, uint64_t bytes
     sim_point("backing");
     memset(is_backed + offset, true, (size_t)bytes / 2);
     sim_point("half backed");
-    if (the.is_full)
+    if (is_full_now()) {
+        the.refusals++;
         return ENOSPC;
+    }
     memset(is_backed + offset, true, (size_t)bytes);
     return 0;
 }

@@ -96,6 +96,8 @@ static void set_up(void *context)
             arrive(each);
         (void)sim_spawn(run_script, each);
     }
+    the.is_running = true;
+    the.is_hopeful = plot->refusals != 0 && sim_choose(2);
     if (plot->prefix)
         plot->prefix();
 }

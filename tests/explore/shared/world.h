@@ -12,6 +12,7 @@ enum { MOST_PROCESSES = 5, MOST_VIEWS = 6, FILE_BYTES = 1 << 15 };
  *   a n t   wf_apply, wf_apply_now, wf_try_apply        s   wf_submit, of two requests
  *   v       a view, opened and closed                   o   one that stays open
  *   r       a refresh and a trim                        w   wf_wait_until there is a change
+ *   d       a patient call with a timeout
  *   N       wf_apply_now, which must be busy            k   the process dies
  *   +       it arrives only now, and recovers           -   it leaves
  *   c       it closes its open views                    l   as w, but wf_wait_in_line
@@ -27,6 +28,9 @@ typedef struct plot {
     size_t resident_copies;
     unsigned longer_lists; /* a bit for each process whose build has one more function */
     bool is_full;          /* the file system, once the file exists */
+    /* The file system becomes full at any request for space, and refuses so many. Asked beforehand,
+     * it may or may not say so. */
+    uint32_t refusals;
     bool is_inline;
     bool has_functions;
     bool is_cramped; /* a record has room for only two calls */
@@ -55,6 +59,9 @@ typedef struct world {
     process auditor;    /* run by SIM_MAIN */
     uint64_t use_saved; /* the word `use`, as the disk has it */
     bool is_full;
+    bool is_hopeful; /* it says that it has room, whatever it then does */
+    bool is_running; /* the scripts are, and not the setting up or the audit */
+    uint32_t refusals;
 } world;
 
 extern world the;
