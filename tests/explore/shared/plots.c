@@ -137,6 +137,7 @@ static void one_trims(void)
 static void no_slot_is_free(void)
 {
     (void)sim_step(0, UINT64_MAX);
+    SIM_REQUIRE(wfi_slots_listed(object()) == 3);
     step_until(1, owns_a_copy);
 }
 
@@ -263,10 +264,11 @@ const search searches[] = {
      {.name = "beside a writer, for a while", .scripts = {"as", "av"}, SPARSE, .refusals = 2}},
     {"space", KILLS(0, 1, ANYONE), KILLS(0, 2, ANYONE),
      {.name = "withdrawing without a hold", .scripts = {"ook", "n", "n"}, .prefix = one_asks_without_a_slot,
-      SPARSE, .refusals = FOR_GOOD}},
+      SPARSE, .refusals = FOR_GOOD, .tuned = {1, 0}}},
     {"space", KILLS(0, 1, ANYONE), KILLS(0, 2, ANYONE),
      {.name = "a lost decision without a hold", .scripts = {"ook", "n", "nn"},
-      .prefix = no_slot_is_free, SPARSE, .standbys = 1, .refusals = FOR_GOOD}},
+      .prefix = no_slot_is_free, SPARSE, .standbys = 1, .refusals = FOR_GOOD,
+      .tuned = {1, 0}}},
     {"space", DRAWS(300), DRAWS(40000),
      {.name = "a crowd", .scripts = {"oonncr", "ndnr", "+rnt", "dtn"}, SPARSE, .refusals = FOR_GOOD}},
     {"space", DRAWS(300), DRAWS(40000),
