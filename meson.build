@@ -1,5 +1,5 @@
 project('waitfree', 'c',
-  version: '0.3.0',
+  version: '0.4.0',
   license: 'MIT',
   meson_version: '>=1.0.0',
   default_options: ['c_std=c11', 'cpp_std=c++17', 'warning_level=3', 'buildtype=debugoptimized'])
@@ -43,15 +43,8 @@ endif
 
 threads_dep = dependency('threads')
 cmocka_dep = dependency('cmocka', required: get_option('tests'))
-if cmocka_dep.found() and (get_option('tests').enabled() or get_option('b_sanitize') != 'none')
+if cmocka_dep.found()
   subdir('tests')
-elif cmocka_dep.found() and find_program('meson', required: false).found()
-  # Meson builds every test's program before it installs anything. So unless the tests were asked
-  # for, they get a build of their own, which only `meson test` makes.
-  test('all', find_program('tests/run-nested'), timeout: 0, is_parallel: false, verbose: true,
-    args: [find_program('meson').full_path(), meson.current_source_dir(),
-           meson.current_build_dir() / 'with-tests'],
-    env: {'CC': ' '.join(meson.get_compiler('c').cmd_array())})
 endif
 if get_option('examples')
   subdir('examples')

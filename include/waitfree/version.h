@@ -3,8 +3,8 @@
 #define WFI_VERSION_H
 
 #define WF_VERSION_MAJOR 0
-#define WF_VERSION_MINOR 3
+#define WF_VERSION_MINOR 4
 #define WF_VERSION_PATCH 0
-#define WF_VERSION_STRING "0.3.0"
+#define WF_VERSION_STRING "0.4.0"
 
 #endif

@@ -11,10 +11,6 @@ foreach language : ['c', 'cpp']
 endforeach
 
 # The released programs, against one file of C that holds the library.
-compiled_once = declare_dependency(compile_args: '-DWF_COMPILED_ONCE',
-  dependencies: [waitfree_dep, threads_dep],
-  link_with: static_library('implementation', 'implementation.c', c_args: '-DWF_COMPILED_ONCE',
-    dependencies: waitfree_dep, override_options: brief_run))
 once_sources = ['program.c']
 if host_machine.system() == 'linux'
   once_sources += 'shared.c'

@@ -18,8 +18,7 @@ endforeach
 
 if host_machine.system() == 'linux'
   container_files = executable('container_files', 'invariants.c', 'kills.c', 'opening.c',
-    '../shared/children.c', '../shared/files.c', override_options: brief_run,
-    dependencies: [support_dep, cmocka_dep, meson.get_compiler('c').find_library('rt', required: false)])
+    override_options: brief_run, dependencies: shared_rig_dep)
   foreach group : ['opening', 'kills']
     test('containers_' + group, container_files, args: group, suite: 'containers', timeout: 1800)
   endforeach

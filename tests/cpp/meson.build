@@ -18,7 +18,8 @@ endif
 
 foreach row : cpp_programs
   test('cpp_' + row[0], executable('cpp_' + row[0], row[1], cpp_args: cpp_warnings + row[2],
-    override_options: brief_run, dependencies: support_dep),
+    override_options: brief_run,
+    dependencies: [support_dep] + (row[0] == 'frozen' ? [] : [compiled_once])),
     suite: 'cpp', timeout: 1800)
 endforeach
 

@@ -178,13 +178,16 @@ route_bare_machine() {
     grep 'ERROR.*cmocka' log
 }
 
-# With the default options, the tests are not among what is built.
+# The tests are defined in the ordinary way, and those who only install can leave them out.
 route_plain_install() {
     snapshot
-    meson setup build source --prefix="$scratch/prefix"
+    meson setup build source --prefix="$scratch/prefix" -Dtests=disabled
     ninja -C build -n install | tee log
     grep -q 'tools/waitfree' log
     [[ $(grep -c ' tests/' log) == 0 ]]
+    meson setup default source
+    meson introspect default --tests >log
+    grep -q '"waitfree:unit"' log
 }
 
 route_single_header() {

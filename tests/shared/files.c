@@ -1,7 +1,9 @@
+#define WF_IMPLEMENTATION
 #include "rig.h"
 
 #include <dirent.h>
 
+uint64_t wait_for_replacer_ns = UINT64_C(60000000000);
 const char *scratch_parent = "/dev/shm";
 char folder[80];
 char path[96];

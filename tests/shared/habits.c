@@ -1,6 +1,4 @@
 /* What servers and their operators do round a file: sandboxes, limits, signals and access lists. */
-#define WFI_REPLACER_WAIT_NS UINT64_C(300000000)
-
 #include "refusal.h"
 
 #include <grp.h>

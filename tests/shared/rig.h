@@ -18,6 +18,9 @@
 void on_access(const char *function);
 #define WFI_ACCESS(name, object, order) on_access(__func__)
 
+extern uint64_t wait_for_replacer_ns;
+#define WFI_REPLACER_WAIT_NS wait_for_replacer_ns
+
 #include <waitfree.h>
 #include <waitfree/shared.h>
 

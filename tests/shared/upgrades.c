@@ -1,7 +1,4 @@
 /* A build with a higher schema and a larger state converts the file of an older one. */
-#define WFI_REPLACER_WAIT_NS (wait_for_replacer_ns)
-static unsigned long long wait_for_replacer_ns = 60000000000;
-
 #include "refusal.h"
 
 enum { OLD_TOTAL = 5, MARK = 77 };
@@ -156,7 +153,7 @@ static void a_stopped_upgrader_makes_openers_busy_in_the_end(void **unused)
         _exit(upgrade_and_add(path) != OLD_TOTAL);
     }
     assert_true(has_stopped(child));
-    const unsigned long long usual_ns = wait_for_replacer_ns;
+    const uint64_t usual_ns = wait_for_replacer_ns;
     wf_object *object = NULL;
     const char *cause = NULL;
     wait_for_replacer_ns = 3000000;

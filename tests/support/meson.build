@@ -10,3 +10,9 @@ support_library = static_library('support',
 # Include the headers by path, as in "../support/ledger.h".
 support_dep = declare_dependency(link_with: support_library, link_args: support_links,
   dependencies: [waitfree_dep, threads_dep])
+
+# For a program that changes nothing in the library, and so need not compile it again.
+compiled_once = declare_dependency(compile_args: '-DWF_COMPILED_ONCE',
+  dependencies: [waitfree_dep, threads_dep],
+  link_with: static_library('implementation', 'implementation.c', c_args: '-DWF_COMPILED_ONCE',
+    dependencies: waitfree_dep, override_options: brief_run, build_by_default: false))

@@ -16,7 +16,8 @@ endforeach
 # idle_copies.c tests those rules.
 an_hour_ns = '3600000000000ULL'
 unit_tests = executable('unit', unit_sources,
-  c_args: ['-DWFI_LEAST_REPLAY_NS=' + an_hour_ns, '-DWFI_UNUSED_NS=' + an_hour_ns],
+  c_args: ['-DWF_COMPILED_ONCE', '-DWFI_LEAST_REPLAY_NS=' + an_hour_ns,
+           '-DWFI_UNUSED_NS=' + an_hour_ns],
   dependencies: [support_dep, cmocka_dep])
 
 foreach group : unit_groups

@@ -1,6 +1,7 @@
 /* Within its reserve a wf_object leaves the allocator alone, and wf_apply_now leaves the operating
  * system alone. In this file the platform is a fake that counts; children.c asks the kernel. */
 #define _POSIX_C_SOURCE 200809L
+#undef WF_COMPILED_ONCE /* it builds the library in its own way */
 
 #include <signal.h>
 

@@ -1,3 +1,4 @@
+#define WF_IMPLEMENTATION
 #include "../support/probed.h"
 
 #include "memory_bound.h"

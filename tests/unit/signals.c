@@ -2,6 +2,7 @@
  * calls the same object. The library has no probes here. ThreadSanitizer holds a signal back until
  * the next atomic access, so only other builds reach the instructions in between. */
 #define _POSIX_C_SOURCE 200809L
+#undef WF_COMPILED_ONCE /* it builds the library in its own way */
 /* Every pause is single-stepped, and interrupting one is like interrupting the next. */
 #define WFI_SPIN 2U
 

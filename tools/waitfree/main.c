@@ -1,4 +1,5 @@
 /* waitfree: looks into the files of wf_shared_open, and backs them up. */
+#define WF_IMPLEMENTATION
 #include "command.h"
 
 #include <getopt.h>
