@@ -12,6 +12,8 @@ brief_run = get_option('b_sanitize') == 'none' ? [] : ['optimization=0']
 
 builds_tool = get_option('tool') and host_machine.system() == 'linux'
 
+subdir('tools/waitfree/faults')
+
 if meson.is_subproject()
   if builds_tool
     subdir('tools/waitfree')

@@ -14,6 +14,7 @@
 #include "waitfree/consensus_log.h"
 #include "waitfree/dict.h"
 #include "waitfree/heap.h"
+#include "waitfree/jobs.h"
 #include "waitfree/object.h"
 #include "waitfree/options.h"
 #include "waitfree/queue.h"

@@ -37,6 +37,12 @@ static inline bool wfi_bytes_are_equal(wf_bytes a, wf_bytes b)
     return a.size == b.size && (a.size == 0 || memcmp(a.data, b.data, a.size) == 0);
 }
 
+static inline bool wfi_bytes_begin_with(wf_bytes bytes, wf_bytes prefix)
+{
+    return bytes.size >= prefix.size &&
+           wfi_bytes_are_equal(wfi_bytes_of(bytes.data, prefix.size), prefix);
+}
+
 /* Gives the end of the copy. */
 static inline unsigned char *wfi_bytes_append(unsigned char *to, wf_bytes bytes)
 {

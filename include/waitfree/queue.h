@@ -4,8 +4,8 @@
  *
  * Any calls may overlap, except creation and destruction. Each is linearizable, and apart from the
  * waiting that it asks for is wait-free on the conditions in object.h. A message goes to one
- * consumer, once: it is lost if that consumer dies after popping it. Output pointers may be NULL.
- */
+ * consumer, once: it is lost if that consumer dies after popping it, which jobs.h mends.
+ * Output pointers may be NULL. */
 #ifndef WFI_QUEUE_H
 #define WFI_QUEUE_H
 
@@ -32,6 +32,16 @@ WFI_LINKED wf_status wf_queue_push(wf_queue *queue, wf_bytes message, uint64_t t
  * queue is closed and empty. With `message` NULL, one that is within `room` is thrown away. */
 WFI_LINKED wf_status wf_queue_pop(wf_queue *queue, void *message, size_t room, size_t *size,
                                   uint64_t timeout_ns);
+
+/* Waits and reports as a pop does, but takes nothing, so another consumer may get there first. */
+WFI_LINKED wf_status wf_queue_wait(wf_queue *queue, uint64_t timeout_ns);
+
+/* From now on, calls on this handle are WF_BUSY rather than wait for a message or for room. Those
+ * that need not wait still succeed. It is safe in a signal handler, and affects no other handle. */
+WFI_LINKED void wf_queue_interrupt(wf_queue *queue);
+
+/* The number of messages. */
+WFI_LINKED size_t wf_queue_length(wf_queue *queue);
 
 /* These never sleep, and meet contention as wf_apply_now does. */
 WFI_LINKED wf_status wf_queue_push_now(wf_queue *queue, wf_bytes message);

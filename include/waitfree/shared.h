@@ -9,9 +9,9 @@
  *  - Processes that can write the file trust each other.
  *  - What the dead held comes back on opening, in wf_object_refresh, and when wf_apply is held up.
  *    wf_apply_now and wf_try_apply do not look for it; until then each death counts in `callers`.
- *  - A forked child may use its parent's handle. Its first view or patient call makes it an owner
- * of its own. Until then, or if it may not open the file, it goes under its parent's name: what one
- *    of the two held when it died stays held while the other has the handle. */
+ *  - A forked child may use its parent's handle. Its first view or patient call makes it an
+ *    owner of its own. Until then, or if it may not open the file, it goes under its parent's name:
+ *    what one of the two held when it died stays held while the other has the handle. */
 #ifndef WFI_SHARED_H
 #define WFI_SHARED_H
 
@@ -27,6 +27,7 @@ WFI_C_BEGIN
 
 #include "containers/files/ready_made.h"
 #include "dict.h"
+#include "jobs.h"
 #include "object.h"
 #include "queue.h"
 #include "shared/inspect.h"
@@ -54,10 +55,11 @@ WFI_LINKED wf_status wf_shared_open(wf_object **object, const char *path, const 
  */
 WFI_LINKED wf_status wf_shared_inspect(const char *path, wf_shared_info *info, const char **cause);
 
-/* Open the dictionary or the queue in the file `path`, or create an empty one if there is no file.
- * With `shape` NULL they only open. If no one else has the file open, a larger `capacity` or
- * `request_limit` than its own grows it, with its contents, and `sharded` converts it. Otherwise,
- * or if it cannot be replaced, the opener gets the file's shape.
+/* Open the dictionary, the queue or the jobs in the file `path`, or create it if there is none.
+ * With `shape` NULL, or only `sharded`, they only open. A sharded file needs `sharded`. If no one
+ * else has the file open, a larger `capacity` or `request_limit` than its own grows it, with its
+ * contents, and `sharded` converts it. Otherwise, or if it cannot be replaced, the opener gets the
+ * file's shape.
  *
  * In `options`, `callers` defaults to 64 and `resident_copies` to 2, and the library sets `schema`,
  * the functions and `upgrade`. The statuses and `cause` are those of wf_shared_open. */
@@ -65,6 +67,8 @@ WFI_LINKED wf_status wf_dict_open(wf_dict **dict, const char *path, const wf_dic
                                   const wf_shared_options *options, const char **cause);
 WFI_LINKED wf_status wf_queue_open(wf_queue **queue, const char *path, const wf_queue_shape *shape,
                                    const wf_shared_options *options, const char **cause);
+WFI_LINKED wf_status wf_jobs_open(wf_jobs **jobs, const char *path, const wf_jobs_shape *shape,
+                                  const wf_shared_options *options, const char **cause);
 
 #ifdef WFI_DEFINE_LINKED
 WFI_LINKED wf_status wf_shared_open(wf_object **object, const char *path, const wf_type *type,
@@ -92,6 +96,12 @@ WFI_LINKED wf_status wf_queue_open(wf_queue **queue, const char *path, const wf_
                                    const wf_shared_options *options, const char **cause)
 {
     return wfi_report_outcome(wfi_queue_open(queue, path, shape, options), cause);
+}
+
+WFI_LINKED wf_status wf_jobs_open(wf_jobs **jobs, const char *path, const wf_jobs_shape *shape,
+                                  const wf_shared_options *options, const char **cause)
+{
+    return wfi_report_outcome(wfi_jobs_open(jobs, path, shape, options), cause);
 }
 #endif
 

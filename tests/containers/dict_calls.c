@@ -9,8 +9,10 @@ static const wf_bytes nothing = {NULL, 0};
 static void bad_shapes_are_refused(void **unused)
 {
     (void)unused;
-    const wf_dict_shape shapes[] = {
-        {0, 0, false}, {255, 0, false}, {MIB, MIB, true}, {64 * MIB, 16 * MIB + 1, false}};
+    const wf_dict_shape shapes[] = {{0, 0, false, false},
+                                    {255, 0, false, false},
+                                    {MIB, MIB, true, false},
+                                    {64 * MIB, 16 * MIB + 1, false, false}};
     wf_dict *dict = NULL;
     for (size_t i = 0; i != LENGTH(shapes); i++)
         assert_int_equal(wf_dict_create(&dict, &shapes[i], NULL), WF_INVALID);
@@ -77,7 +79,7 @@ static void the_request_limit_is_exact(void **unused)
 static void the_largest_limit_that_is_accepted_always_fits(void **unused)
 {
     (void)unused;
-    wf_dict_shape shape = {1000, 1000, true};
+    wf_dict_shape shape = {1000, 1000, true, false};
     wf_dict *dict = NULL;
     while (wf_dict_create(&dict, &shape, NULL) != WF_OK)
         shape.request_limit--;
@@ -172,7 +174,7 @@ static void gets_under_a_view_neither_wait_nor_copy(void **unused)
     (void)unused;
     for (size_t cap = 0; cap <= 2; cap += 2) {
         wf_dict *dict = NULL;
-        assert_int_equal(wf_dict_create(&dict, &(wf_dict_shape){64 * KIB, 0, true},
+        assert_int_equal(wf_dict_create(&dict, &(wf_dict_shape){64 * KIB, 0, true, false},
                                         &(wf_options){.max_copies = cap}),
                          WF_OK);
         for (size_t key = 0; key != 200; key++)
@@ -184,6 +186,101 @@ static void gets_under_a_view_neither_wait_nor_copy(void **unused)
         assert_int_equal(wf_object_stats(wf_dict_object(dict)).takeovers, 0);
         wf_dict_destroy(dict);
     }
+}
+
+/* A put that is replayed shows in the spare's position. */
+static void a_get_does_not_repeat_a_large_put(void **unused)
+{
+    (void)unused;
+    wf_dict *const dict = must_create_dict(MIB, 200 * KIB, true);
+    wf_object *const object = wf_dict_object(dict);
+    for (size_t large = 0; large != 2; large++) {
+        for (size_t key = 0; key != 6000; key++)
+            assert_int_equal(wf_dict_put(dict, BYTES_OF(key), pattern(0, 200), 0), WF_OK);
+        assert_int_equal(wf_dict_put(dict, nothing, pattern(0, large ? 200 * KIB : 200), 0), WF_OK);
+        const uint64_t head = wfi_head(object);
+        const uint64_t position = wfi_get(wfi_spare(object, head)->position);
+        for (size_t key = 0; key != 6000; key++)
+            (void)wf_dict_get(dict, BYTES_OF(key), NULL, 0, NULL);
+        assert_int_equal(wfi_get(wfi_spare(object, head)->position) == position, large);
+    }
+    wf_dict_destroy(dict);
+}
+
+static void count_visit(void *visits, wf_bytes key, wf_bytes value)
+{
+    (void)value;
+    ((uint8_t *)visits)[*(const uint32_t *)key.data]++;
+}
+
+/* Even keys stay, and slide as the odd ones come and go. */
+static void a_scan_visits_what_stays_once_while_the_rest_churns(void **unused)
+{
+    (void)unused;
+    enum { COUNT = 1200 };
+    for (size_t shards = 1; shards <= 4; shards += 3) {
+        wf_dict *const dict = must_create_shards(shards, 16 * KIB / shards, false);
+        uint8_t visits[COUNT] = {0};
+        uint64_t seed = 1;
+        size_t steps = 0;
+        for (uint32_t key = 0; key != COUNT; key++)
+            assert_int_equal(wf_dict_put(dict, BYTES_OF(key), pattern(key, 30), 0), WF_OK);
+        uint64_t cursor = 0;
+        for (; wf_dict_scan(dict, &cursor, count_visit, visits); steps++) {
+            for (size_t change = 0; change != 40; change++) {
+                const uint32_t key = 1 + 2 * (uint32_t)draw(&seed, COUNT / 2);
+                assert_int_equal(wf_dict_remove(dict, BYTES_OF(key), NULL), WF_OK);
+                (void)wf_dict_put(dict, BYTES_OF(key), pattern(key, draw(&seed, 400)), 0);
+            }
+        }
+        assert_false(wf_dict_scan(dict, &cursor, count_visit, visits));
+        assert_in_range(steps, 20, 100);
+        for (size_t key = 0; key != COUNT; key++)
+            assert_in_range(visits[key], key % 2 == 0, 1);
+        wf_dict_destroy(dict);
+    }
+}
+
+/* Some keys are longer than the room that a step has on its stack. */
+static void a_full_dictionary_is_cleared_with_two_copies(void **unused)
+{
+    (void)unused;
+    wf_dict *dict = NULL;
+    assert_int_equal(wf_dict_create(&dict, &(wf_dict_shape){.capacity = 128 * KIB},
+                                    &(wf_options){.max_copies = 2}),
+                     WF_OK);
+    size_t count = 0;
+    while (wf_dict_put(dict, pattern(count, count % 50 ? 9 : 2000 + 10 * count), nothing, 0) ==
+           WF_OK)
+        count++;
+    size_t removed = 0;
+    assert_int_equal(wf_dict_clear(dict, (wf_bytes){NULL, 1}, &removed), WF_INVALID);
+    assert_int_equal(wf_dict_clear(dict, nothing, &removed), WF_OK);
+    assert_true(count > 500 && removed == count);
+    assert_int_equal(wf_dict_stats(dict).items, 0);
+    wf_dict_destroy(dict);
+}
+
+static void an_add_takes_as_much_as_a_put(void **unused)
+{
+    (void)unused;
+    for (size_t limit = 100; limit <= 10000; limit *= 100) {
+        wf_dict *const dict = must_create_dict(64 * KIB, limit, false);
+        const wf_bytes key = pattern(1, limit - 10);
+        bool added = true;
+        assert_int_equal(wf_dict_add(dict, key, pattern(2, 11), 0, &added), WF_INVALID);
+        assert_false(added);
+        assert_true(wf_dict_add(dict, key, pattern(2, 10), 0, &added) == WF_OK && added);
+        assert_true(wf_dict_add(dict, key, pattern(3, 10), 0, &added) == WF_OK && !added);
+        assert_true(wf_dict_touch(dict, key, 7, &added) == WF_OK && added);
+        assert_true(holds(dict, key, pattern(2, 10)));
+        wf_dict_destroy(dict);
+    }
+    assert_int_equal(wf_dict_add(NULL, nothing, nothing, 0, NULL), WF_INVALID);
+    assert_int_equal(wf_dict_touch(NULL, nothing, 0, NULL), WF_INVALID);
+    assert_int_equal(wf_dict_clear(NULL, nothing, NULL), WF_INVALID);
+    assert_false(wf_dict_ttl(NULL, nothing, NULL) || wf_dict_scan(NULL, NULL, NULL, NULL));
+    assert_int_equal(wf_dict_stats(NULL).shards, 0);
 }
 
 static void the_hash_is_siphash_1_3(void **unused)
@@ -301,7 +398,8 @@ static void with_a_reserve_no_call_allocates(void **unused)
     ledger books = {0};
     const wf_options options = {.allocator = ledger_allocator(&books), .reserve_callers = 2};
     wf_dict *dict = NULL;
-    assert_int_equal(wf_dict_create(&dict, &(wf_dict_shape){256 * KIB, 0, true}, &options), WF_OK);
+    assert_int_equal(wf_dict_create(&dict, &(wf_dict_shape){256 * KIB, 0, true, false}, &options),
+                     WF_OK);
     const size_t traffic = ledger_traffic(&books);
     wf_dict_step steps[128];
     for (size_t i = 0; i != LENGTH(steps); i++)
@@ -328,6 +426,10 @@ int test_dict_calls(void)
         TEST(a_view_keeps_its_items_and_its_time),
         TEST(an_item_that_is_renewed_in_time_is_never_absent),
         TEST(gets_under_a_view_neither_wait_nor_copy),
+        TEST(a_get_does_not_repeat_a_large_put),
+        TEST(a_scan_visits_what_stays_once_while_the_rest_churns),
+        TEST(a_full_dictionary_is_cleared_with_two_copies),
+        TEST(an_add_takes_as_much_as_a_put),
         TEST(the_hash_is_siphash_1_3),
         TEST(keys_that_collide_in_one_dictionary_spread_in_the_next),
         TEST(keys_with_one_hash_stay_apart),

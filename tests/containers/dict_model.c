@@ -14,6 +14,7 @@ typedef struct entry {
 typedef struct trial {
     uint64_t seed;
     wfi_shape shape;
+    size_t share; /* of the capacity, that one shard has */
     wf_dict *dict;
     entry entries[KEYS];
     bool was_written[KEYS]; /* by the last call */
@@ -21,10 +22,15 @@ typedef struct trial {
     size_t refusals;
 } trial;
 
-/* Their sizes differ, and the first is empty. */
+/* Their sizes differ, and the first is empty. From the eighth on, eight in a row have one tag. */
 static wf_bytes key_of(size_t key)
 {
-    return pattern(key, key);
+    static char keys[KEYS][KEYS];
+    for (size_t i = 0; keys[key][0] == 0 && i != KEYS; i++)
+        keys[key][KEYS - 1 - i] = (char)('a' + key % 3);
+    if (key >= 8)
+        memcpy(keys[key] + 1, (char[]){'{', (char)('0' + key / 8), '}'}, 3);
+    return (wf_bytes){keys[key], key};
 }
 
 static wf_bytes value_of(const entry *item)
@@ -67,7 +73,7 @@ static void note_refusal(trial *run, size_t asked)
     for (size_t key = 0; key != KEYS; key++)
         bytes += is_live(&run->entries[key]) ? key + value_of(&run->entries[key]).size + 64 : 0;
     assert_false(run->shape.evict);
-    assert_true(bytes > run->shape.capacity / 4 * 3);
+    assert_true(bytes > run->share / 4 * 3);
     run->refusals++;
 }
 
@@ -93,6 +99,53 @@ static void remove_key(trial *run, size_t key)
     run->entries[key].is_there = false;
 }
 
+static void add(trial *run, size_t key)
+{
+    const wf_dict_step step = {WF_DICT_PUT, key_of(key),
+                               draw_value(run, (size_t)run->shape.request_limit - key),
+                               draw_ttl(run)};
+    bool added = true;
+    const wf_status status = wf_dict_add(run->dict, step.key, step.value, step.ttl_ns, &added);
+    if (status == WF_NO_MEMORY && !is_live(&run->entries[key]))
+        note_refusal(run, key + step.value.size + 64);
+    else
+        assert_int_equal(status, WF_OK);
+    assert_int_equal(added, status == WF_OK && !is_live(&run->entries[key]));
+    if (added)
+        store(run, key, &step);
+}
+
+static void touch(trial *run, size_t key)
+{
+    entry *const item = &run->entries[key];
+    const uint64_t ttl = draw(&run->seed, 2) * (1 + draw(&run->seed, 60));
+    bool was_there = true;
+    const wf_status status = wf_dict_touch(run->dict, key_of(key), ttl, &was_there);
+    if (status == WF_NO_MEMORY && is_live(item) && item->expiry == UINT64_MAX && ttl != 0)
+        note_refusal(run, key + value_of(item).size + 64);
+    else
+        assert_int_equal(status, WF_OK);
+    assert_int_equal(was_there, status == WF_OK && is_live(item));
+    if (was_there)
+        item->expiry = expiry_after(ttl);
+    run->was_written[key] = was_there;
+}
+
+/* By a prefix of the key, and seldom a short one. */
+static void clear(trial *run, size_t key)
+{
+    const wf_bytes prefix = {key_of(key).data, key >> (draw(&run->seed, 8) == 0 ? 4 : 0)};
+    size_t removed = 0;
+    assert_int_equal(wf_dict_clear(run->dict, prefix, &removed), WF_OK);
+    for (size_t other = prefix.size; other != KEYS; other++) {
+        if (memcmp(key_of(other).data, prefix.data, prefix.size) == 0) {
+            removed -= is_live(&run->entries[other]);
+            run->entries[other].is_there = false;
+        }
+    }
+    assert_int_equal(removed, 0);
+}
+
 static void get(trial *run, size_t key)
 {
     unsigned char bytes[65];
@@ -104,6 +157,10 @@ static void get(trial *run, size_t key)
     assert_int_equal(size, found ? value_of(&run->entries[key]).size : 0);
     assert_memory_equal(bytes, value_of(&run->entries[key]).data, size < room ? size : room);
     assert_int_equal(bytes[room], 0x5A);
+    uint64_t ttl = 1;
+    const uint64_t expiry = run->entries[key].expiry;
+    assert_int_equal(wf_dict_ttl(run->dict, key_of(key), &ttl), found);
+    assert_int_equal(ttl, found && expiry != UINT64_MAX ? expiry - test_time() : 0);
 }
 
 static void increment(trial *run, size_t key)
@@ -144,6 +201,7 @@ static void transact(trial *run, size_t first_key)
     wf_dict_step steps[MOST_STEPS];
     size_t asked = 0;
     bool should_hold = true;
+    bool is_together = true;
     for (size_t i = 0; i != count; i++) {
         const size_t key = (first_key + draw(&run->seed, 6)) % KEYS;
         const entry *const item = &run->entries[key];
@@ -154,11 +212,14 @@ static void transact(trial *run, size_t first_key)
             steps[i].value = value_of(item);
         should_hold &= expectation_holds(&steps[i], item);
         asked += key + steps[i].value.size + 64;
+        is_together &= key < 8 ? key == steps->key.size : key / 8 == steps->key.size / 8;
     }
     bool held = false;
     const wf_status status =
         wf_dict_transact(run->dict, steps, count, (wf_mode)draw(&run->seed, 3), &held);
-    if (status == WF_NO_MEMORY && should_hold)
+    if (run->shape.is_sharded && !is_together)
+        assert_int_equal(status, WF_INVALID);
+    else if (status == WF_NO_MEMORY && should_hold)
         note_refusal(run, asked);
     else
         assert_int_equal(status, WF_OK);
@@ -169,28 +230,43 @@ static void transact(trial *run, size_t first_key)
     }
 }
 
+typedef struct tour {
+    const trial *run;
+    bool is_seen[KEYS];
+} tour;
+
+static void see(void *context, wf_bytes key, wf_bytes value)
+{
+    tour *const seen = context;
+    assert_true(key.size < KEYS && wfi_bytes_are_equal(key, key_of(key.size)));
+    assert_true(!seen->is_seen[key.size] && is_live(&seen->run->entries[key.size]));
+    assert_true(wfi_bytes_are_equal(value, value_of(&seen->run->entries[key.size])));
+    assert_int_equal((uintptr_t)value.data % 8, 0);
+    seen->is_seen[key.size] = true;
+}
+
 /* An item may be missing only if it was counted as evicted, and never one that was just written. */
 static void compare(trial *run)
 {
-    bool is_seen[KEYS] = {false};
-    wf_dict_view view = wf_dict_view_open(run->dict);
-    for (wf_bytes key, value; wf_dict_next(&view, &key, &value);) {
-        assert_true(key.size < KEYS && wfi_bytes_are_equal(key, key_of(key.size)));
-        assert_true(!is_seen[key.size] && is_live(&run->entries[key.size]));
-        assert_true(wfi_bytes_are_equal(value, value_of(&run->entries[key.size])));
-        assert_int_equal((uintptr_t)value.data % 8, 0);
-        is_seen[key.size] = true;
+    tour seen = {run, {false}};
+    if (draw(&run->seed, 2)) {
+        wf_dict_view view = wf_dict_view_open(run->dict);
+        for (wf_bytes key, value; wf_dict_next(&view, &key, &value);)
+            see(&seen, key, value);
+        wf_dict_view_close(&view);
+    } else {
+        for (uint64_t cursor = 0; wf_dict_scan(run->dict, &cursor, see, &seen);) {
+        }
     }
-    wf_dict_view_close(&view);
     for (size_t key = 0; key != KEYS; key++) {
-        if (is_live(&run->entries[key]) && !is_seen[key]) {
+        if (is_live(&run->entries[key]) && !seen.is_seen[key]) {
             assert_true(run->shape.evict && !run->was_written[key]);
             run->entries[key].is_there = false;
             run->evictions++;
         }
         run->was_written[key] = false;
     }
-    assert_int_equal(dict_header(run->dict).evictions, run->evictions);
+    assert_int_equal(wf_dict_stats(run->dict).evictions, run->evictions);
     assert_string_equal(dict_fault(run->dict), "");
 }
 
@@ -204,21 +280,36 @@ static void move(trial *run)
     wf_dict_destroy(old);
 }
 
+typedef enum kind { PLAIN, FIRST_LAYOUT, SHARDED, KINDS } kind;
+
+static void begin(trial *run, kind of, size_t limit, bool evict)
+{
+    run->share = of == SHARDED ? 8 * limit : 2 * limit + (size_t)run->seed;
+    run->dict = of == SHARDED ? must_create_shards(3, limit, evict)
+                              : must_create_dict(run->share, limit, evict);
+    run->shape = run->dict->shape;
+    if (of == FIRST_LAYOUT)
+        use_first_layout(run->dict);
+}
+
 static void follow_the_model(bool evict)
 {
-    void (*const calls[])(trial *, size_t) = {put,        put,       put,      get,     get,
-                                              remove_key, increment, transact, transact};
+    void (*const calls[])(trial *, size_t) = {put, put, put,        put,       add,      touch,
+                                              get, get, remove_key, increment, transact, transact};
     uint64_t pressure = 0;
-    for (uint64_t seed = 0; seed != by_depth(2, 100); seed++) {
-        /* Every other trial has calls that are too large for the stack. */
-        const size_t limit = seed % 2 ? 12 * KIB : 2 * KIB;
-        trial run = {.seed = seed, .shape = {2 * limit + seed, limit, evict, .objects = 1}};
+    for (uint64_t seed = 0; seed != by_depth(6, 150); seed++) {
+        trial run = {.seed = seed};
         test_secret = seed + 1;
-        run.dict = must_create_dict((size_t)run.shape.capacity, limit, evict);
-        for (size_t step = 0; step != by_depth(600, 5000); step++) {
+        /* Every other trial has calls that are too large for the stack. */
+        begin(&run, (kind)(seed % KINDS), seed % 2 ? 12 * KIB : 600, evict);
+        for (size_t step = 0; step != by_depth(500, 5000); step++) {
             set_time(test_time() + (draw(&run.seed, 100) == 0 ? 50 : draw(&run.seed, 2)));
-            calls[draw(&run.seed, LENGTH(calls))](&run, draw(&run.seed, KEYS));
-            if (draw(&run.seed, 50) == 0)
+            const size_t key = draw(&run.seed, KEYS);
+            if (draw(&run.seed, 60) == 0)
+                clear(&run, key);
+            else
+                calls[draw(&run.seed, LENGTH(calls))](&run, key);
+            if (draw(&run.seed, 50) == 0 && !run.shape.is_sharded)
                 move(&run);
             compare(&run);
         }

@@ -75,30 +75,48 @@ static bool lru_use(lru *cache, size_t key, size_t bytes)
 }
 
 /* Four fifths of the gets are of a tenth of the keys, and a miss puts. */
-static void hits_are_within_two_points_of_lru(void **unused)
+static size_t draw_popular_key(uint64_t *seed, size_t keys)
+{
+    return 1 + draw(seed, draw(seed, 5) != 0 ? keys / 10 : keys);
+}
+
+static bool get_or_put(wf_dict *dict, uint64_t key)
+{
+    const bool is_hit = wf_dict_get(dict, BYTES_OF(key), NULL, 0, NULL);
+    if (!is_hit)
+        assert_int_equal(wf_dict_put(dict, BYTES_OF(key), pattern(key, mixed_size(key)), 0), WF_OK);
+    return is_hit;
+}
+
+static void hits_are_within_two_points_of_lru_and_shards_within_one_more(void **unused)
 {
     (void)unused;
-    const size_t keys = by_depth(4000, 40000);
-    const size_t calls = keys * 10;
-    for (size_t capacity = keys * 64; capacity <= keys * 256; capacity *= 2) {
-        wfi_dict_state *const state = new_dict(capacity, 32 * KIB, true);
+    const size_t keys = by_depth(5000, 40000);
+    const size_t calls = keys * by_depth(4, 10);
+    for (size_t capacity = keys * 64; capacity <= keys * 256; capacity *= by_depth(4, 2)) {
+        wf_dict *const plain = must_create_dict(capacity, 17 * KIB, true);
+        wf_dict *sharded = NULL;
+        assert_int_equal(
+            wf_dict_create(&sharded, &(wf_dict_shape){capacity, 17 * KIB, true, true}, NULL),
+            WF_OK);
         lru cache = {zeroed(keys + 1, sizeof(lru_node)), 0, capacity / 100 * 85};
         uint64_t seed = capacity;
-        size_t hits = 0;
-        size_t lru_hits = 0;
+        size_t hits[3] = {0};
         for (size_t call = 0; call != calls; call++) {
-            const size_t key = 1 + draw(&seed, draw(&seed, 5) != 0 ? keys / 10 : keys);
-            const bool is_hit = get(state, key);
-            assert_true(is_hit || put(state, key, mixed_size(key), 0));
-            hits += is_hit;
-            lru_hits += lru_use(&cache, key, sizeof(uint64_t) + mixed_size(key));
+            const size_t key = draw_popular_key(&seed, keys);
+            hits[0] += lru_use(&cache, key, sizeof(uint64_t) + mixed_size(key));
+            hits[1] += get_or_put(plain, key);
+            hits[2] += get_or_put(sharded, key);
         }
-        print_message("%d KiB: %.1f%% hits, against %.1f%%\n", (int)(capacity / KIB),
-                      100.0 * (double)hits / (double)calls,
-                      100.0 * (double)lru_hits / (double)calls);
-        assert_true(hits + calls / 50 >= lru_hits);
+        print_message("%d KiB: of a thousand, LRU hits %d, one object %d, and %d shards %d\n",
+                      (int)(capacity / KIB), (int)(1000 * hits[0] / calls),
+                      (int)(1000 * hits[1] / calls), (int)wf_dict_stats(sharded).shards,
+                      (int)(1000 * hits[2] / calls));
+        assert_true(hits[1] + calls / 50 >= hits[0]);
+        assert_true(hits[2] + calls / 100 >= hits[1]);
         free(cache.nodes);
-        free_state(state);
+        wf_dict_destroy(plain);
+        wf_dict_destroy(sharded);
     }
 }
 
@@ -192,6 +210,23 @@ static void expired_items_go_before_any_other(void **unused)
     }
 }
 
+/* The hand starts among items that never expire. */
+static void scattered_expired_items_make_room_far_from_the_hand(void **unused)
+{
+    (void)unused;
+    for (int evict = 0; evict != 2; evict++) {
+        wfi_dict_state *const state = new_dict(2 * MIB, 32 * KIB, evict);
+        uint64_t key = 0;
+        for (; wfi_heap_unused(wfi_dict_heap(state)) > 200; key++)
+            assert_true(put(state, key, 100, key > 4000 && key % 2 ? 10 : 0));
+        set_time(test_time() + 10);
+        for (size_t count = 0; count != 200; count++)
+            assert_true(put(state, key++, 1000, 0));
+        assert_int_equal(state->evictions, 0);
+        free_state(state);
+    }
+}
+
 static void one_call_drops_only_a_few_of_many_expired_items(void **unused)
 {
     (void)unused;
@@ -227,7 +262,8 @@ static void what_is_read_survives_a_flood(void **unused)
         }
         assert_false(holds(dict, BYTES_OF((uint64_t){5}), pattern(5, 96)));
         if (reader != dict)
-            WFI_DELETE(&dict->objects.allocator, wf_dict, reader);
+            wfi_release(&dict->objects.allocator, reader, 1, wfi_dict_handle_bytes(1),
+                        WFI_CACHE_LINE);
         wf_dict_destroy(dict);
     }
 }
@@ -251,7 +287,8 @@ static void chains_stay_short_from_empty_to_full(void **unused)
 int test_dict_room(void)
 {
     const struct CMUnitTest tests[] = {
-        TEST(hits_are_within_two_points_of_lru),
+        TEST(hits_are_within_two_points_of_lru_and_shards_within_one_more),
+        TEST(scattered_expired_items_make_room_far_from_the_hand),
         TEST(three_quarters_hold_data_under_churn),
         TEST(a_large_value_displaces_about_its_size),
         TEST(a_half_empty_cache_evicts_nothing),

@@ -216,7 +216,7 @@ static void the_dictionary_is_linearizable(void **unused)
         subject tested = {0};
         const wf_options options = options_of(round);
         assert_int_equal(
-            wf_dict_create(&tested.dict, &(wf_dict_shape){64 * KIB, 0, round % 2}, &options),
+            wf_dict_create(&tested.dict, &(wf_dict_shape){64 * KIB, 0, round % 2, false}, &options),
             WF_OK);
         record_and_judge(&tested);
         assert_string_equal(dict_fault(tested.dict), "");

@@ -1,13 +1,8 @@
 /* Workers use a dictionary and a queue until a timer kills them, at whichever instruction. Each
  * notes in common memory what was acknowledged, and its successor holds the files to that. */
-#include "../shared/rig.h"
-
-#include "invariants.h"
-#include "kills.h"
+#include "files.h"
 
 enum { WORKERS = 4, ACCOUNTS = 4, OPENING_BALANCE = 100, LONGEST_LIFE_NS = 1500000 };
-
-#define BYTES_OF(variable) ((wf_bytes){&(variable), sizeof(variable)})
 
 /* Written only by one worker at a time, and read after its death. */
 typedef struct receipts {
@@ -19,19 +14,27 @@ typedef struct message {
 } message;
 
 typedef struct key {
-    enum { LATEST, COUNTER, ACCOUNT } kind;
+    enum { LATEST, COUNTER, ACCOUNT, BRIEF } kind;
     uint32_t index;
+    char tag[4];
 } key;
+
+/* The accounts lie in one shard. */
+static key account(uint64_t index)
+{
+    return (key){ACCOUNT, (uint32_t)(index % ACCOUNTS), "{a}"};
+}
 
 static receipts *acknowledged;
 static volatile uint32_t *pushes; /* that were acknowledged, for each life */
+static wf_dict_shape shape;
 static wf_dict *dict;
 static wf_queue *queue;
 
 static void open_both(const wf_shared_options *options)
 {
     const char *cause = NULL;
-    if (wf_dict_open(&dict, path, &(wf_dict_shape){64 << 10, 8 << 10, false}, options, &cause) ||
+    if (wf_dict_open(&dict, path, &shape, options, &cause) ||
         wf_queue_open(&queue, other_path, &(wf_queue_shape){64 << 10, 64}, options, &cause))
         give_up(cause);
 }
@@ -63,8 +66,8 @@ static int64_t number_under(key name)
 static void settle(uint32_t worker)
 {
     receipts *const own = &acknowledged[worker];
-    const int64_t puts = number_under((key){LATEST, worker});
-    const int64_t increments = number_under((key){COUNTER, worker});
+    const int64_t puts = number_under((key){LATEST, worker, ""});
+    const int64_t increments = number_under((key){COUNTER, worker, ""});
     require(puts == own->puts || puts == own->puts + 1, "every acknowledged put is there");
     require(increments == own->increments || increments == own->increments + 1,
             "every acknowledged increment is there once");
@@ -77,7 +80,7 @@ static void put_next(uint32_t worker)
     const int64_t number = acknowledged[worker].puts + 1;
     for (size_t i = 0; i != words_in_put(number); i++)
         words[i] = number;
-    require(wf_dict_put(dict, BYTES_OF(((key){LATEST, worker})),
+    require(wf_dict_put(dict, BYTES_OF(((key){LATEST, worker, ""})),
                         (wf_bytes){words, words_in_put(number) * sizeof *words}, 0) == WF_OK,
             "a put succeeds");
     acknowledged[worker].puts = number;
@@ -86,7 +89,7 @@ static void put_next(uint32_t worker)
 static void count_next(uint32_t worker)
 {
     int64_t sum = 0;
-    require(wf_dict_increment(dict, BYTES_OF(((key){COUNTER, worker})), 1, 0, &sum) == WF_OK &&
+    require(wf_dict_increment(dict, BYTES_OF(((key){COUNTER, worker, ""})), 1, 0, &sum) == WF_OK &&
                 sum == acknowledged[worker].increments + 1,
             "an increment takes effect once");
     acknowledged[worker].increments = sum;
@@ -94,8 +97,8 @@ static void count_next(uint32_t worker)
 
 static void transfer(uint64_t choice)
 {
-    const key from = {ACCOUNT, (uint32_t)(choice % ACCOUNTS)};
-    const key to = {ACCOUNT, (from.index + 1) % ACCOUNTS};
+    const key from = account(choice);
+    const key to = account(choice + 1);
     const int64_t old[] = {number_under(from), number_under(to)};
     const int64_t moved[] = {old[0] - 7, old[1] + 7};
     const wf_dict_step steps[] = {{WF_DICT_EXPECT, BYTES_OF(from), BYTES_OF(old[0]), 0},
@@ -104,6 +107,18 @@ static void transfer(uint64_t choice)
                                   {WF_DICT_PUT, BYTES_OF(to), BYTES_OF(moved[1]), 0}};
     require(wf_dict_transact(dict, steps, LENGTH(steps), WF_PATIENT, NULL) == WF_OK,
             "a transaction succeeds");
+}
+
+/* An item that only this worker knows comes and goes. */
+static void add_and_clear(uint32_t worker)
+{
+    const key name = {BRIEF, worker, ""};
+    bool yes = false;
+    size_t removed = 0;
+    require(wf_dict_add(dict, BYTES_OF(name), BYTES_OF(worker), 0, NULL) == WF_OK &&
+                wf_dict_touch(dict, BYTES_OF(name), UINT64_C(1) << 50, &yes) == WF_OK && yes &&
+                wf_dict_clear(dict, BYTES_OF(name), &removed) == WF_OK && removed == 1,
+            "an item is added, touched and cleared");
 }
 
 static void audit(void)
@@ -121,8 +136,11 @@ static pid_t start_worker(uint32_t life)
     const pid_t child = start_child();
     if (child != 0)
         return child;
-    close_both();
-    open_both(NULL);
+    /* The others keep the handles that they inherit. */
+    if (life % 8 < WORKERS) {
+        close_both();
+        open_both(NULL);
+    }
     settle(life % WORKERS);
     for (;;) {
         /* Most get through some rounds first, even on a slow machine. */
@@ -131,6 +149,8 @@ static pid_t start_worker(uint32_t life)
         put_next(life % WORKERS);
         count_next(life % WORKERS);
         transfer(life + pushes[life]);
+        if (pushes[life] % 4 == 1)
+            add_and_clear(life % WORKERS);
         audit();
         const message next = {life, pushes[life]};
         require(wf_queue_push(queue, BYTES_OF(next), WF_FOREVER) == WF_OK, "a push succeeds");
@@ -144,15 +164,16 @@ static void drain(uint32_t *popped)
         assert_int_equal(next.number, popped[next.life]++);
 }
 
-static void survive_kills(const wf_shared_options *options)
+static void survive_kills(size_t shards, const wf_shared_options *options)
 {
+    shape = (wf_dict_shape){shards * 64 * KIB, 8 * KIB, false, shards != 1};
     const uint32_t lives = (uint32_t)by_depth_and_build(100, 10000);
     uint32_t *const popped = zeroed(lives, sizeof *popped);
     pid_t workers[WORKERS];
     acknowledged = common_memory(WORKERS * sizeof *acknowledged);
     pushes = common_memory(lives * sizeof *pushes);
     open_both(options);
-    for (key name = {ACCOUNT, 0}; name.index != ACCOUNTS; name.index++)
+    for (key name = account(0); name.index != ACCOUNTS; name.index++)
         assert_int_equal(wf_dict_increment(dict, BYTES_OF(name), OPENING_BALANCE, 0, NULL), WF_OK);
     for (uint32_t life = 0; life != lives + WORKERS; life++) {
         if (life >= WORKERS)
@@ -181,13 +202,20 @@ static void survive_kills(const wf_shared_options *options)
 static void nothing_acknowledged_is_lost(void **unused)
 {
     (void)unused;
-    survive_kills(NULL);
+    survive_kills(1, NULL);
+}
+
+static void nor_with_shards(void **unused)
+{
+    (void)unused;
+    survive_kills(3, NULL);
 }
 
 static void nor_with_standbys(void **unused)
 {
     (void)unused;
-    survive_kills(&(wf_shared_options){.callers = 16, .standby_copies = 2, .journal_bytes = 65536});
+    survive_kills(1,
+                  &(wf_shared_options){.callers = 16, .standby_copies = 2, .journal_bytes = 65536});
 }
 
 /* Half of them are killed, and may each take one message with them. */
@@ -228,20 +256,11 @@ static void consumers_that_die_leave_the_rest_to_the_living(void **unused)
     close_both();
 }
 
-wf_status put_in_another_file(wf_dict *other)
-{
-    return wf_dict_put(other, wf_text("key"), wf_text("value"), 0);
-}
-
-wf_status push_in_another_file(wf_queue *other)
-{
-    return wf_queue_push(other, wf_text("message"), 0);
-}
-
 int test_kills(void)
 {
     const struct CMUnitTest tests[] = {
         IN_SCRATCH(nothing_acknowledged_is_lost),
+        IN_SCRATCH(nor_with_shards),
         IN_SCRATCH(nor_with_standbys),
         IN_SCRATCH(consumers_that_die_leave_the_rest_to_the_living),
     };

@@ -7,9 +7,17 @@ static const struct group {
     const char *name;
     int (*run)(void);
 } groups[] = {
-    {"heap", test_heap},           {"dict_model", test_dict_model}, {"dict_calls", test_dict_calls},
-    {"dict_room", test_dict_room}, {"queue", test_queue},           {"histories", test_histories},
+    {"heap", test_heap},
+    {"dict_model", test_dict_model},
+    {"dict_calls", test_dict_calls},
+    {"dict_room", test_dict_room},
+    {"queue", test_queue},
+    {"histories", test_histories},
     {"stored", test_stored},
+    {"dict_shards", test_dict_shards},
+    {"dict_time", test_dict_time},
+    {"jobs_calls", test_jobs_calls},
+    {"jobs_model", test_jobs_model},
 };
 
 int main(int argc, char **argv)

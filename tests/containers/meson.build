@@ -1,14 +1,17 @@
 containers_groups = [
-  'dict_calls', 'dict_model', 'dict_room', 'heap', 'histories', 'queue', 'stored',
+  'dict_calls', 'dict_model', 'dict_room', 'dict_shards', 'dict_time', 'heap', 'histories',
+  'jobs_calls', 'jobs_model', 'queue', 'stored',
 ]
-containers_sources = ['invariants.c', 'main.c', 'rig.c']
+containers_sources = ['main.c', 'rig.c']
 foreach group : containers_groups
   containers_sources += group + '.c'
 endforeach
 
+invariants = static_library('invariants', 'invariants.c', fault_sources,
+  c_args: '-DWF_COMPILED_ONCE', dependencies: waitfree_dep)
 containers_tests = executable('containers', containers_sources, override_options: brief_run,
   c_args: ['-DWF_COMPILED_ONCE', '-DKEPT_FOLDER="@0@"'.format(meson.current_source_dir() / 'kept')],
-  dependencies: [check_dep, cmocka_dep])
+  link_with: invariants, dependencies: [check_dep, cmocka_dep])
 
 # As unit tests, they also run on the other targets.
 foreach group : containers_groups
@@ -17,9 +20,17 @@ foreach group : containers_groups
 endforeach
 
 if host_machine.system() == 'linux'
-  container_files = executable('container_files', 'invariants.c', 'kills.c', 'opening.c',
-    override_options: brief_run, dependencies: shared_rig_dep)
-  foreach group : ['opening', 'kills']
+  file_groups = ['jobs_files', 'jobs_kills', 'kills', 'opening', 'shard_files']
+  file_sources = ['files_main.c']
+  foreach group : file_groups
+    file_sources += group + '.c'
+  endforeach
+  container_files = executable('container_files', file_sources, override_options: brief_run,
+    link_with: invariants, dependencies: shared_rig_dep)
+  foreach group : file_groups
     test('containers_' + group, container_files, args: group, suite: 'containers', timeout: 1800)
   endforeach
+  # With a copy of the library in each of two source files.
+  test('containers_two_sources', executable('two_sources', 'two_sources.c', 'second_source.c',
+    override_options: brief_run, dependencies: support_dep), suite: 'containers')
 endif

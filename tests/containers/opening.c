@@ -1,19 +1,10 @@
 /* wf_dict_open and wf_queue_open: creating, refusing, growing, and racing. */
-#include "../shared/rig.h"
-
-#include "invariants.h"
-#include "kills.h"
-
-#define KIB ((size_t)1 << 10)
+#include "files.h"
 
 static wf_dict *open_dict(size_t capacity, size_t request_limit, bool evict)
 {
-    const wf_dict_shape shape = {capacity, request_limit, evict};
-    wf_dict *dict = NULL;
-    const char *cause = NULL;
-    const wf_status status = wf_dict_open(&dict, path, capacity ? &shape : NULL, NULL, &cause);
-    require(status == WF_OK && !*cause, cause);
-    return dict;
+    const wf_dict_shape shape = {capacity, request_limit, evict, false};
+    return must_open_dict(capacity ? &shape : NULL, NULL);
 }
 
 static wf_queue *open_queue(size_t capacity, size_t request_limit)
@@ -66,7 +57,7 @@ static void refusals_name_their_cause(void **unused)
     assert_refused(path, NULL, "");
     assert_int_equal(errno, ENOENT);
     assert_refused(path, &(wf_dict_shape){0}, "no capacity");
-    assert_refused(path, &(wf_dict_shape){KIB, KIB, true}, "too small for an item");
+    assert_refused(path, &(wf_dict_shape){KIB, KIB, true, false}, "too small for an item");
     assert_int_equal(wf_dict_open(NULL, path, &shape, NULL, NULL), WF_INVALID);
     assert_int_equal(wf_queue_open(NULL, path, NULL, NULL, NULL), WF_INVALID);
     assert_int_equal(files_in_folder(), 0);
@@ -186,20 +177,138 @@ static void time_is_the_wall_clocks(void **unused)
     wf_dict_destroy(dict);
 }
 
-/* Each source file has its own copies of the library's functions, and a file knows the opener's. */
-static void a_handle_works_in_another_source_file(void **unused)
+static void growing_keeps_the_larger_limit_and_the_options(void **unused)
 {
     (void)unused;
-    wf_dict *const dict = open_dict(64 * KIB, 0, false);
-    assert_int_equal(put_in_another_file(dict), WF_OK);
-    wf_dict_destroy(dict);
-    assert_int_equal(unlink(path), 0);
-    wf_queue *const queue = open_queue(KIB, 0);
-    assert_int_equal(push_in_another_file(queue), WF_OK);
-    wf_queue_destroy(queue);
+    const wf_shared_options options = {.callers = 5, .standby_copies = 2, .journal_bytes = 4 * KIB};
+    wf_dict_destroy(
+        must_open_dict(&(wf_dict_shape){.capacity = 64 * KIB, .request_limit = KIB}, &options));
+    static const size_t rows[][4] = {/* asked, and then real */
+                                     {64, 4, 64, 4},
+                                     {96, 2, 96, 4},
+                                     {32, 8, 96, 8},
+                                     {96, 0, 96, 8}};
+    for (size_t i = 0; i != LENGTH(rows); i++) {
+        wf_dict *const dict = open_dict(rows[i][0] * KIB, rows[i][1] * KIB, i != 1);
+        const wf_dict_shape real = wf_dict_stats(dict).shape;
+        assert_true(real.capacity == rows[i][2] * KIB && real.request_limit == rows[i][3] * KIB);
+        assert_false(real.evict);
+        wf_dict_destroy(dict);
+        const wfi_header header = header_of(path);
+        assert_true(header.callers == 5 && header.standbys == 2 && header.journal_words == 512);
+    }
 }
 
-int main(int argc, char **argv)
+/* Only the header's constants can all be told from sound ones. */
+static void a_wrong_bit_in_the_header_is_refused_or_discarded(void **unused)
+{
+    (void)unused;
+    const wf_dict_shape shape = {.capacity = 4 * KIB};
+    const pid_t user = start_child();
+    if (user == 0) {
+        (void)wf_view_open(
+            wf_dict_object(must_open_dict(&shape, &(wf_shared_options){.callers = 1})));
+        (void)raise(SIGKILL);
+    }
+    assert_true(was_killed(user));
+    const wfi_header header = header_of(path);
+    const size_t state = (size_t)wfi_state_offset(&header, 0, wfi_head_make(0, 0, 1, 0));
+    const contents sound = read_file(path);
+    for (size_t bit = 0; bit < 8 * offsetof(wfi_dict_state, items); bit += by_depth(5, 1)) {
+        sound.bytes[state + bit / 8] ^= (unsigned char)(1U << bit % 8);
+        patch_file(path, 0, sound.bytes, sound.size);
+        assert_refused(path, &shape, "damaged");
+        const contents after = read_file(path);
+        assert_memory_equal(after.bytes, sound.bytes, sound.size);
+        free(after.bytes);
+        sound.bytes[state + bit / 8] ^= (unsigned char)(1U << bit % 8);
+    }
+    free(sound.bytes);
+    const wf_shared_options discarding = {.discard_damaged = true};
+    assert_int_equal(wf_dict_open(&(wf_dict *){NULL}, path, NULL, &discarding, NULL), WF_INVALID);
+    assert_int_equal(
+        wf_queue_open(&(wf_queue *){NULL}, path, &(wf_queue_shape){KIB, 0}, &discarding, NULL),
+        WF_INVALID);
+    wf_dict_destroy(must_open_dict(&shape, &discarding));
+}
+
+static wf_queue *interrupted;
+
+static void interrupt(int signal)
+{
+    (void)signal;
+    wf_queue_interrupt(interrupted); /* NOLINT(bugprone-signal-handler,cert-sig30-c): it is safe. */
+}
+
+static void a_signal_handler_interrupts_one_handle(void **unused)
+{
+    (void)unused;
+    wf_queue *const other = open_queue(KIB, 0);
+    interrupted = open_queue(0, 0);
+    assert_int_equal(sigaction(SIGUSR1,
+                               &(struct sigaction){.sa_handler = interrupt, .sa_flags = SA_RESTART},
+                               NULL),
+                     0);
+    signal_after(SIGUSR1, 5 * MILLISECOND);
+    assert_int_equal(wf_queue_pop(interrupted, NULL, 0, NULL, WF_FOREVER), WF_BUSY);
+    const uint64_t began = wfi_clock_ns();
+    assert_int_equal(wf_queue_pop(other, NULL, 0, NULL, 5 * MILLISECOND), WF_BUSY);
+    assert_true(wfi_clock_ns() - began >= 5 * MILLISECOND);
+    wf_queue_destroy(interrupted);
+    wf_queue_destroy(other);
+}
+
+/* A view stands for the stopped worker. */
+static bool push_and_pop_without_room(void)
+{
+    wf_queue *const queue = open_queue(256 * KIB, KIB);
+    use_up_space();
+    wf_view view = wf_view_open(wf_queue_object(queue));
+    bool is_right = wf_queue_push(queue, wf_text("first"), 0) == WF_OK;
+    for (uint64_t timeout = 0; timeout <= 5 * MILLISECOND; timeout += 5 * MILLISECOND) {
+        const uint64_t began = wfi_clock_ns();
+        is_right &= wf_queue_push(queue, wf_text("second"), timeout) == WF_BUSY &&
+                    wf_queue_pop(queue, NULL, KIB, NULL, timeout) == WF_BUSY &&
+                    wfi_clock_ns() - began >= 2 * timeout;
+    }
+    is_right &= wf_queue_pop_now(queue, NULL, KIB, NULL) == WF_BUSY;
+    wf_view_close(&view);
+    return is_right && wf_queue_pop(queue, NULL, KIB, NULL, 0) == WF_OK &&
+           wf_queue_length(queue) == 0;
+}
+
+static void timeouts_hold_when_there_is_no_room_for_a_copy(void **unused)
+{
+    (void)unused;
+    with_own_mount(folder, "tmpfs", "size=2m", push_and_pop_without_room);
+}
+
+/* With every copy resident, and few of them, locking the whole file takes no more space. */
+static bool lock_memory_as_advised(void)
+{
+    const wf_dict_shape shape = {.capacity = 256 * KIB};
+    wf_dict *dict =
+        must_open_dict(&shape, &(wf_shared_options){.callers = 2, .resident_copies = SIZE_MAX});
+    wfi_shared *shared = wfi_shared_of(wf_dict_object(dict));
+    uint64_t backed = info_of(path).backed_bytes;
+    bool is_right = syscall(SYS_mlock, shared->base, shared->bytes) == 0 &&
+                    info_of(path).backed_bytes == backed;
+    wf_dict_destroy(dict);
+    require(unlink(path) == 0, "the file is removed");
+    dict = must_open_dict(&shape, NULL);
+    backed = info_of(path).backed_bytes;
+    return is_right && syscall(SYS_mlockall, MCL_CURRENT | MCL_FUTURE | MCL_ONFAULT) == 0 &&
+           wf_dict_put(dict, wf_text("key"), wf_text("value"), 0) == WF_OK &&
+           info_of(path).backed_bytes == backed;
+}
+
+static void locking_memory_as_the_manual_advises_fills_no_hole(void **unused)
+{
+    (void)unused;
+    with_own_mount(folder, "tmpfs", "size=64m", lock_memory_as_advised);
+}
+
+int test_opening(void)
 {
     const struct CMUnitTest tests[] = {
         IN_SCRATCH(refusals_name_their_cause),
@@ -207,10 +316,12 @@ int main(int argc, char **argv)
         IN_SCRATCH(a_dictionary_grows_only_when_no_one_has_it_open),
         IN_SCRATCH(a_queue_grows_with_its_messages_in_order),
         IN_SCRATCH(racing_openers_with_different_shapes_share_one_file),
-        IN_SCRATCH(a_handle_works_in_another_source_file),
+        IN_SCRATCH(growing_keeps_the_larger_limit_and_the_options),
+        IN_SCRATCH(a_wrong_bit_in_the_header_is_refused_or_discarded),
+        IN_SCRATCH(a_signal_handler_interrupts_one_handle),
+        IN_SCRATCH(timeouts_hold_when_there_is_no_room_for_a_copy),
+        IN_SCRATCH(locking_memory_as_the_manual_advises_fills_no_hole),
         IN_SCRATCH(time_is_the_wall_clocks),
     };
-    if (argc == 2 && strcmp(argv[1], "kills") == 0)
-        return test_kills() != 0;
-    return cmocka_run_group_tests(tests, NULL, NULL) != 0;
+    return cmocka_run_group_tests(tests, NULL, NULL);
 }

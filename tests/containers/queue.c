@@ -206,6 +206,57 @@ static void closing_wakes_the_producers(void **unused)
     wf_queue_destroy(queue);
 }
 
+static void a_wait_reports_as_a_pop_would_and_takes_nothing(void **unused)
+{
+    (void)unused;
+    wf_queue *const queue = must_create_queue(100, 0);
+    assert_int_equal(wf_queue_wait(queue, MILLISECOND), WF_BUSY);
+    for (size_t count = 0; count != 3; count++) {
+        assert_int_equal(wf_queue_length(queue), count);
+        assert_int_equal(wf_queue_push(queue, wf_text("message"), 0), WF_OK);
+    }
+    assert_int_equal(wf_queue_close(queue), WF_OK);
+    for (size_t count = 3; count != 0; count--) {
+        assert_int_equal(wf_queue_wait(queue, WF_FOREVER), WF_OK);
+        assert_int_equal(wf_queue_length(queue), count);
+        assert_int_equal(wf_queue_pop(queue, NULL, 7, NULL, 0), WF_OK);
+    }
+    assert_int_equal(wf_queue_wait(queue, WF_FOREVER), WF_INVALID);
+    wf_queue_destroy(queue);
+    assert_true(wf_queue_wait(NULL, 0) == WF_INVALID && wf_queue_length(NULL) == 0);
+    wf_queue_interrupt(NULL);
+}
+
+static void sleep_or_interrupt(void *queue, size_t index)
+{
+    if (index == 0) {
+        wfi_nap(5 * MILLISECOND);
+        wf_queue_interrupt(queue);
+    } else if (wf_queue_length(queue) != 0) {
+        expect(wf_queue_push(queue, wf_text("more"), WF_FOREVER) == WF_BUSY, "a push gives up");
+    } else {
+        expect((index % 2 ? wf_queue_pop(queue, NULL, 4, NULL, WF_FOREVER)
+                          : wf_queue_wait(queue, WF_FOREVER)) == WF_BUSY,
+               "a pop gives up");
+    }
+}
+
+static void an_interrupt_ends_waits_and_nothing_else(void **unused)
+{
+    (void)unused;
+    for (size_t is_full = 0; is_full != 2; is_full++) {
+        wf_queue *const queue = must_create_queue(4, 4);
+        assert_true(!is_full || wf_queue_push(queue, wf_text("full"), 0) == WF_OK);
+        run_together(5, NULL, sleep_or_interrupt, queue);
+        assert_string_equal(broken_expectation(), "");
+        assert_int_equal(wf_queue_push(queue, wf_text("full"), WF_FOREVER),
+                         is_full ? WF_BUSY : WF_OK);
+        assert_int_equal(wf_queue_pop(queue, NULL, 4, NULL, WF_FOREVER), WF_OK);
+        assert_int_equal(wf_queue_pop(queue, NULL, 4, NULL, WF_FOREVER), WF_BUSY);
+        wf_queue_destroy(queue);
+    }
+}
+
 #ifdef __linux__
 
 enum { IDLE_CONSUMERS = 48, TRICKLE = 40 };
@@ -255,6 +306,8 @@ int test_queue(void)
         TEST(a_timeout_is_waited_out),
         TEST(sleepers_get_every_message_once),
         TEST(closing_wakes_the_producers),
+        TEST(a_wait_reports_as_a_pop_would_and_takes_nothing),
+        TEST(an_interrupt_ends_waits_and_nothing_else),
 #ifdef __linux__
         TEST(a_message_wakes_only_a_few_of_many_sleepers),
 #endif

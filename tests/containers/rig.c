@@ -6,12 +6,23 @@
 void (*on_access)(void);
 uint64_t test_secret;
 static _Atomic(uint64_t) time_ns;
+static _Thread_local uint64_t last_read_ns;
 
 uint64_t test_time(void)
 {
     if (on_access)
         on_access();
-    return atomic_load_explicit(&time_ns, memory_order_relaxed);
+    return last_read_ns = atomic_load_explicit(&time_ns, memory_order_relaxed);
+}
+
+uint64_t last_time_read(void)
+{
+    return last_read_ns;
+}
+
+void advance_time(uint64_t ns)
+{
+    atomic_fetch_add_explicit(&time_ns, ns, memory_order_relaxed);
 }
 
 void set_time(uint64_t ns)
@@ -67,9 +78,34 @@ void free_state(void *state)
 wf_dict *must_create_dict(size_t capacity, size_t request_limit, bool evict)
 {
     wf_dict *dict = NULL;
-    require(wf_dict_create(&dict, &(wf_dict_shape){capacity, request_limit, evict}, NULL) == WF_OK,
+    require(wf_dict_create(&dict, &(wf_dict_shape){capacity, request_limit, evict, false}, NULL) ==
+                WF_OK,
             "a dictionary can be created");
     return dict;
+}
+
+wf_dict *must_create_shards(size_t shards, size_t request_limit, bool evict)
+{
+    const wf_dict_shape shape = {shards * 8 * request_limit, request_limit, evict, true};
+    wf_dict *dict = NULL;
+    require(wf_dict_create(&dict, &shape, NULL) == WF_OK && wf_dict_stats(dict).shards == shards,
+            "a sharded dictionary can be created");
+    return dict;
+}
+
+wf_jobs *must_create_jobs(size_t capacity, size_t request_limit, uint32_t max_attempts)
+{
+    const wf_jobs_shape shape = {capacity, request_limit, max_attempts};
+    wf_jobs *jobs = NULL;
+    require(wf_jobs_create(&jobs, &shape, NULL) == WF_OK, "jobs can be created");
+    return jobs;
+}
+
+void use_first_layout(wf_dict *dict)
+{
+    for (size_t name = 0; name != 2; name++)
+        ((wfi_dict_state *)wf_dict_object(dict)->first_copies[name].state)->schema =
+            WFI_DICT_FIRST_SCHEMA;
 }
 
 wf_queue *must_create_queue(size_t capacity, size_t request_limit)

@@ -1,4 +1,4 @@
-/* What the tests of wf_heap, wf_dict and wf_queue share. It comes first. */
+/* What the tests of wf_heap and the ready-made objects share. It comes first. */
 #ifndef CONTAINERS_RIG_H
 #define CONTAINERS_RIG_H
 
@@ -17,6 +17,8 @@
 /* The dictionary's clock stands still unless a test moves it. */
 uint64_t test_time(void);
 void set_time(uint64_t ns);
+void advance_time(uint64_t ns);
+uint64_t last_time_read(void); /* by this thread */
 #define WFI_WALL_CLOCK_NS() test_time()
 
 /* Runs before each of the library's atomic accesses and readings of that clock, if it is set. */
@@ -27,6 +29,9 @@ extern void (*on_access)(void);
 extern uint64_t test_secret;
 bool draw_test_secret(uint64_t words[2]);
 #define WFI_DRAW_SECRET(words) draw_test_secret(words)
+
+/* A shard has eight times the request limit, however little that is. */
+#define WFI_DICT_SHARD_BYTES UINT64_C(1024)
 
 #include <waitfree.h>
 #ifdef __linux__
@@ -58,8 +63,13 @@ void *new_state(size_t size, int fill);
 void free_state(void *state);
 
 wf_dict *must_create_dict(size_t capacity, size_t request_limit, bool evict);
+wf_dict *must_create_shards(size_t shards, size_t request_limit, bool evict);
+wf_jobs *must_create_jobs(size_t capacity, size_t request_limit, uint32_t max_attempts);
 wf_queue *must_create_queue(size_t capacity, size_t request_limit);
 bool holds(wf_dict *dict, wf_bytes key, wf_bytes value);
+
+/* Makes a dictionary that is still empty one of layout 1. */
+void use_first_layout(wf_dict *dict);
 
 /* The header, as it is now. */
 wfi_dict_state dict_header(wf_dict *dict);
@@ -72,6 +82,10 @@ int test_heap(void);
 int test_dict_model(void);
 int test_dict_calls(void);
 int test_dict_room(void);
+int test_dict_shards(void);
+int test_dict_time(void);
+int test_jobs_calls(void);
+int test_jobs_model(void);
 int test_queue(void);
 int test_histories(void);
 int test_stored(void);

@@ -148,6 +148,7 @@ static void signals_do_not_shorten_the_wait_for_a_converter(void **unused)
                           NULL) == 0 &&
                     setitimer(ITIMER_REAL, &(struct itimerval){{0, 200}, {0, 200}}, NULL) == 0,
                 "a periodic signal");
+        wait_for_replacer_ns = 300000000;
         const uint64_t began_ns = wfi_clock_ns();
         _exit(!refuses(path, &tally_type, &no_tally, &upgrading, WF_BUSY, "converting") ||
               wfi_clock_ns() - began_ns < WFI_REPLACER_WAIT_NS);

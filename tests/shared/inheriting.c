@@ -55,6 +55,16 @@ typedef struct family {
     uint32_t parents_number;
 } family;
 
+static pid_t last_orphan;
+
+/* After a failure it may still be stopped, and would keep our output open for good. */
+static void end_last_orphan(void)
+{
+    if (last_orphan != 0 && waitpid(last_orphan, NULL, WNOHANG) == 0)
+        kill_and_reap(last_orphan);
+    last_orphan = 0;
+}
+
 /* A parent opens the file, runs `before`, and forks a child who runs `task` until that stops it.
  * The parent is then killed, and the child becomes ours. */
 static family orphan(void (*before)(void), void (*task)(void))
@@ -77,6 +87,8 @@ static family orphan(void (*before)(void), void (*task)(void))
         (void)raise(SIGKILL);
     }
     require(was_killed(parent), "the parent is killed");
+    end_last_orphan();
+    last_orphan = found->child;
     return *found;
 }
 
@@ -314,5 +326,7 @@ int test_inheriting(void)
         IN_SCRATCH(a_child_may_die_at_each_system_call_of_becoming_an_owner),
         IN_SCRATCH(two_threads_make_their_first_calls_at_once),
     };
-    return cmocka_run_group_tests_name("inheriting", tests, NULL, NULL);
+    const int failures = cmocka_run_group_tests_name("inheriting", tests, NULL, NULL);
+    end_last_orphan();
+    return failures;
 }

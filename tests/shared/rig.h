@@ -21,6 +21,9 @@ void on_access(const char *function);
 extern uint64_t wait_for_replacer_ns;
 #define WFI_REPLACER_WAIT_NS wait_for_replacer_ns
 
+/* A shard has eight times the request limit, however little that is. */
+#define WFI_DICT_SHARD_BYTES UINT64_C(1024)
+
 #include <waitfree.h>
 #include <waitfree/shared.h>
 

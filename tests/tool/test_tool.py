@@ -64,7 +64,7 @@ class Tool(unittest.TestCase):
         self.assertIn("waitfree backup FILE TO", self.succeeds("--help"))
         self.assertRegex(self.succeeds("--version"), r"^waitfree \d+\.\d+\.\d+\n$")
         for wrong in ([], ["shred"], ["info"], ["info", "a", "b"], ["info", "--yaml", "a"],
-                      ["backup", "--json", "a", "b"]):
+                      ["backup", "--json", "a", "b"], ["clear", "--keys", "a"]):
             run = tool(*wrong)
             self.assertEqual((run.returncode, run.stdout), (2, ""))
             self.assertIn("--help", run.stderr)
@@ -82,7 +82,8 @@ class Tool(unittest.TestCase):
     def test_info_gives_the_header_and_changes_nothing(self) -> None:
         before = self.file.read_bytes(), self.file.stat().st_blocks
         info = self.info(self.file)
-        expected = {"version": 2, "schema": 42, "state_size": 16384, "callers": 3, "refusal": None,
+        expected = {"version": 2, "schema": 42, "schema_hex": "0x000000000000002a",
+                    "state_size": 16384, "callers": 3, "refusal": None,
                     "file_bytes": len(before[0]), "backed_bytes": before[1] * 512,
                     "owners_alive": 0, "owners_dead": 0, "owners": []}
         self.assertEqual({name: info[name] for name in expected}, expected)
@@ -123,6 +124,36 @@ class Tool(unittest.TestCase):
         self.assertEqual(self.info(self.backup)["callers"], 3)
         self.fails(self.file, "in use", "backup", self.backup, self.file)
         self.fails(self.file, "being backed up", "backup", self.file, self.file)
+
+    def test_a_file_that_may_be_torn_is_recovered_and_not_changed(self) -> None:
+        self.start("hold")
+        self.fails(self.file, "in use", "recover", self.file, self.backup)
+        torn = Path(shutil.copy(self.file, self.folder / "torn"))
+        before = torn.read_bytes()
+        run = tool("recover", torn, self.backup)
+        self.assertEqual(run.returncode, 0)
+        self.assertRegex(run.stderr, "cannot be checked.*power cut")
+        self.assertEqual(user("check", self.backup), "1")
+        self.fails(torn, "being backed up", "recover", torn, torn)
+        self.assertEqual(torn.read_bytes(), before)
+
+    @unittest.skipUnless(os.geteuid() == 0, "it runs as another user")
+    def test_a_backup_that_may_only_be_read_is_restored(self) -> None:
+        self.succeeds("backup", self.file, self.backup)
+        self.backup.chmod(0o444)
+        self.folder.chmod(0o777)
+        subprocess.run([shutil.copy(TOOL, self.folder), "backup", self.backup, self.folder / "new"],
+                       user=65534, group=65534, extra_groups=[], check=True)
+        self.assertEqual(user("check", self.folder / "new"), "1")
+
+    def test_a_backup_lets_in_no_one_new(self) -> None:
+        if subprocess.run(["setfacl", "-m", "u:65534:rw", self.file], check=False).returncode != 0:
+            self.skipTest("the file system has no access control lists")
+        self.succeeds("backup", self.file, self.backup)
+        lists = [subprocess.check_output(["getfacl", "-cpn", each], text=True)
+                 for each in (self.file, self.backup)]
+        self.assertEqual(lists[0], lists[1])
+        self.assertIn("group::---", lists[1])
 
     def test_a_backup_has_a_checksum(self) -> None:
         self.succeeds("backup", self.file, self.backup)

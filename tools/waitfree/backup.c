@@ -3,6 +3,8 @@
  * be. */
 #include "command.h"
 
+#include "faults/faults.h"
+
 typedef struct source {
     wfi_stored stored;
     wfi_shared *shared; /* if we are one of its users; otherwise it has none */
@@ -46,12 +48,12 @@ static wfi_outcome prepare_container(const source *from, uint32_t index, wfi_sta
     memcpy(&header, from->state, (size_t)wfi_min(sizeof header, file->state_size));
     if (index == 0)
         *first = header;
-    else if (container->set_index)
-        container->set_index(first, index);
     if (!wfi_state_suits_file(container, &header, file) ||
         memcmp(&header, first, container->constant_bytes) != 0)
         return wfi_refusal("the header of its contents is damaged");
-    const char *const fault = from->is_checked ? container->find_fault(from->state, index) : NULL;
+    /* Owners are taken out by following links, which must be sound. */
+    const char *const fault =
+        from->is_checked || container->forget_owners ? container_fault(from->state, index) : NULL;
     if (fault)
         return wfi_refusal(fault);
     if (container->forget_owners)

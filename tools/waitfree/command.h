@@ -10,6 +10,8 @@ typedef struct arguments {
     char **operands; /* as many as the command's row in main.c allows; the first is the file */
     int count;
     bool wants_json;
+    bool wants_keys;
+    const char *prefix; /* or NULL */
 } arguments;
 
 /* Prints the file and the cause, with the text of `error` unless that is 0, and gives FAILED. */
@@ -23,5 +25,6 @@ int run_get(const arguments *given);
 int run_put(const arguments *given);
 int run_remove(const arguments *given);
 int run_list(const arguments *given);
+int run_clear(const arguments *given);
 
 #endif

@@ -1,16 +1,26 @@
 /* waitfree info FILE */
-#include "containers.h"
+#include "counts.h"
 #include "owners.h"
+
+#include <inttypes.h>
 
 static void report_header(report *to, const wf_shared_info *info, const wfi_header *header)
 {
     report_number(to, "version", header->version);
     report_number(to, "schema", info->schema);
+    /* JavaScript rounds a number past 2^53. */
+    char schema[sizeof "0x0123456789abcdef"];
+    (void)snprintf(schema, sizeof schema, "0x%016" PRIx64, info->schema);
+    report_text(to, "schema_hex", schema);
     report_number(to, "state_size", info->state_size);
     report_number(to, "state_align", header->state_align);
     report_number(to, "op_size", info->op_size);
     report_number(to, "result_size", info->result_size);
-    report_number(to, "request_limit", info->request_limit);
+    wfi_container container;
+    const size_t overhead =
+        wfi_container_named(info->schema, &container) ? container.request_overhead : 0;
+    report_number(to, "request_limit",
+                  info->request_limit - wfi_min(info->request_limit, overhead));
     report_number(to, "function_count", info->function_count);
     report_number(to, "callers", info->callers);
     report_number(to, "standby_copies", header->standbys);

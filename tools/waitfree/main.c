@@ -12,24 +12,26 @@ typedef struct command {
     const char *operands;
     int fewest;
     int most;
-    bool has_json;
+    const char *options; /* the letters of those that it takes */
     int (*run)(const arguments *given);
     const char *summary;
 } command;
 
 static const command commands[] = {
-    {"info", "[--json] FILE", 1, 1, true, run_info,
+    {"info", "[--json] FILE", 1, 1, "j", run_info,
      "Show the header, the space taken, who has the file open, and why it would be refused."},
-    {"backup", "FILE TO", 2, 2, false, run_backup,
+    {"backup", "FILE TO", 2, 2, "", run_backup,
      "Write a snapshot of FILE, even while it is in use. TO may be an earlier backup."},
-    {"recover", "FILE TO", 2, 2, false, run_recover,
+    {"recover", "FILE TO", 2, 2, "", run_recover,
      "Write what a refused FILE holds to TO, if its structure is sound. FILE is not changed."},
-    {"get", "FILE KEY", 2, 2, false, run_get, "Write a dictionary's value for KEY, exactly."},
-    {"put", "FILE KEY [VALUE]", 2, 3, false, run_put,
-     "Store VALUE, or else standard input, under KEY. It never expires."},
-    {"remove", "FILE KEY", 2, 2, false, run_remove, "Remove KEY from a dictionary."},
-    {"list", "FILE", 1, 1, false, run_list,
-     "Write each key, a tab and its value on a line, with unprintable bytes as \\xHH."},
+    {"get", "FILE KEY", 2, 2, "", run_get, "Write a dictionary's value for KEY, exactly."},
+    {"put", "FILE [KEY] [VALUE]", 1, 3, "", run_put,
+     "Store VALUE, or else standard input: under KEY in a dictionary, or as a message or a job."},
+    {"remove", "FILE KEY", 2, 2, "", run_remove, "Remove KEY from a dictionary."},
+    {"list", "[--prefix TEXT] [--keys] FILE", 1, 1, "pk", run_list,
+     "Write each item, message or job on a line, with unprintable bytes as \\xHH."},
+    {"clear", "[--prefix TEXT] FILE", 1, 1, "p", run_clear,
+     "Remove a dictionary's items, or those whose keys start with TEXT, and write how many."},
 };
 enum { COMMANDS = sizeof commands / sizeof *commands };
 
@@ -61,13 +63,20 @@ static int point_to_help(void)
     return MISUSED;
 }
 
+static bool takes_options(const command *named, const arguments *given)
+{
+    return (!given->wants_json || strchr(named->options, 'j')) &&
+           (!given->wants_keys || strchr(named->options, 'k')) &&
+           (!given->prefix || strchr(named->options, 'p'));
+}
+
 static int run_command(const char *name, const arguments *given)
 {
     for (const command *each = commands; each != commands + COMMANDS; each++) {
         if (strcmp(each->name, name) != 0)
             continue;
         if (given->count >= each->fewest && given->count <= each->most &&
-            (each->has_json || !given->wants_json))
+            takes_options(each, given))
             return each->run(given);
         fprintf(stderr, "Usage: waitfree %s %s\n", each->name, each->operands);
         return point_to_help();
@@ -78,15 +87,21 @@ static int run_command(const char *name, const arguments *given)
 
 static int run(int argc, char **argv)
 {
-    static const struct option options[] = {{"help", no_argument, NULL, 'h'},
-                                            {"json", no_argument, NULL, 'j'},
-                                            {"version", no_argument, NULL, 'V'},
-                                            {NULL, 0, NULL, 0}};
-    bool wants_json = false;
+    static const struct option options[] = {
+        {"help", no_argument, NULL, 'h'},    {"json", no_argument, NULL, 'j'},
+        {"keys", no_argument, NULL, 'k'},    {"prefix", required_argument, NULL, 'p'},
+        {"version", no_argument, NULL, 'V'}, {NULL, 0, NULL, 0}};
+    arguments given = {0};
     for (int found = 0; (found = getopt_long(argc, argv, "h", options, NULL)) != -1;) {
         switch (found) {
         case 'j':
-            wants_json = true;
+            given.wants_json = true;
+            break;
+        case 'k':
+            given.wants_keys = true;
+            break;
+        case 'p':
+            given.prefix = optarg;
             break;
         case 'h':
             return show_help();
@@ -101,7 +116,8 @@ static int run(int argc, char **argv)
         fputs("waitfree: a command is needed\n", stderr);
         return point_to_help();
     }
-    const arguments given = {argv + optind + 1, argc - optind - 1, wants_json};
+    given.operands = argv + optind + 1;
+    given.count = argc - optind - 1;
     return run_command(argv[optind], &given);
 }
 

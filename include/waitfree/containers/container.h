@@ -59,22 +59,16 @@ typedef struct wfi_container {
     /* Builds an empty state in `empty_size` bytes. False: the system gave no random bytes. */
     bool (*init)(void *state, const wfi_shape *shape);
 
-    /* NULL, or makes such a state that of the shard `index`. */
-    void (*set_index)(void *state, uint32_t index);
-
     /* Whether a header that was found in a file describes a state of `size` bytes. It takes any
      * bytes, and reads only the header. */
     bool (*agrees)(const void *header, size_t size);
 
-    /* So many bytes from the start of a state never change, and are alike in all its copies. */
+    /* So many bytes from the start of a state never change, and are alike in all its copies and in
+     * all the container's objects. */
     size_t constant_bytes;
 
     /* The shape that a header which agrees was made with. */
     wfi_shape (*shape_of)(const void *header);
-
-    /* Checks the whole of a state whose header agrees, and gives what is wrong with it, or NULL. It
-     * takes any bytes. */
-    const char *(*find_fault)(const void *state, uint32_t index);
 
     /* Adds the contents of `old_state`, of any layout, to the `states` of a new container, which
      * began empty. It is called for each old object in turn. False: they do not fit. */
@@ -194,9 +188,10 @@ static inline wf_status wfi_container_create(wfi_objects *objects, const wfi_con
     wfi_initial initial;
     status = wfi_initial_build(&initial, container, &shape, &allocator).status;
     for (uint32_t index = 0; status == WF_OK && index != shape.objects; index++) {
-        if (container->set_index)
-            container->set_index(initial.state, index);
         status = wf_object_create(&objects->each[index], &type, initial.state, options);
+        /* No caller can trim a shard, so upkeep keeps nothing beyond the reserve. */
+        if (status == WF_OK && shape.is_sharded)
+            wfi_keep_only_reserve(objects->each[index]);
     }
     wfi_initial_release(&initial, &allocator);
     if (status != WF_OK)

@@ -1,4 +1,4 @@
-/* Internal: the blocks of a wf_heap. docs/heap.md describes the bytes, which files keep.
+/* Internal: the blocks of a wf_heap. docs/format.md describes the bytes, which files keep.
  *
  * Blocks lie side by side from the first up to the top, and all beyond the top is unused. A block's
  * tag, the word before its bytes, gives its span: the distance to the next block. A free block

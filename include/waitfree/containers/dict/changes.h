@@ -9,10 +9,11 @@
 /* How an update went. The numbers travel between processes. */
 typedef enum wfi_dict_outcome {
     WFI_DICT_DONE = 0,
-    WFI_DICT_ABSENT = 1, /* done, and there was nothing to remove */
+    WFI_DICT_ABSENT = 1, /* done, and there was nothing to remove or touch */
     WFI_DICT_FULL = 2,
     WFI_DICT_NOT_HELD = 3,
-    WFI_DICT_NO_COUNTER = 4
+    WFI_DICT_NO_COUNTER = 4,
+    WFI_DICT_STALE = 5 /* its time is before `expired_until`, and nothing was done */
 } wfi_dict_outcome;
 
 /* A step as it travels. Its key and its value follow those of the step before it. */
@@ -92,6 +93,32 @@ static inline wfi_dict_outcome wfi_dict_remove(wfi_dict_state *state, const wfi_
     if (!link)
         return WFI_DICT_ABSENT;
     (void)wfi_dict_drop(state, link);
+    return WFI_DICT_DONE;
+}
+
+/* Gives an item the expiry of `pair`. To gain or lose the field it is put again, by way of the
+ * staging area, which has room for any item's key and value. */
+static inline wfi_dict_outcome wfi_dict_touch(wfi_dict_state *state, const wfi_pair *pair,
+                                              uint64_t now)
+{
+    const uint32_t *const link = wfi_dict_seek_live(state, pair, now);
+    if (!link)
+        return WFI_DICT_ABSENT;
+    wfi_dict_item *const item = wfi_dict_linked(state, link);
+    if (wfi_item_expires(item) != (pair->expiry != WFI_NEVER)) {
+        wfi_pair again = wfi_item_pair(item);
+        unsigned char *const value = wfi_bytes_append(wfi_dict_staging(state), again.key);
+        (void)wfi_bytes_append(value, again.value);
+        again.key.data = wfi_dict_staging(state);
+        again.value.data = value;
+        again.expiry = pair->expiry;
+        return wfi_dict_put(state, &again, now);
+    }
+    if (wfi_item_expires(item)) {
+        memcpy(item + 1, &pair->expiry, sizeof pair->expiry);
+        wfi_dict_schedule(state, pair->hash, pair->expiry);
+    }
+    item->key_size_and_flags |= WFI_ITEM_RECENT;
     return WFI_DICT_DONE;
 }
 

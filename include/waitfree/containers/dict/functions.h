@@ -15,20 +15,24 @@
 #define WFI_DICT_MARK_LIMIT 64U
 
 /* Their places in a file's list. */
-enum { WFI_DICT_CHANGE, WFI_DICT_INCREMENT, WFI_DICT_STAGE, WFI_DICT_FUNCTIONS };
+enum { WFI_DICT_CHANGE, WFI_DICT_INCREMENT, WFI_DICT_STAGE, WFI_DICT_TOUCH, WFI_DICT_FUNCTIONS };
+
+/* A call that was WFI_DICT_STALE reads the clock again, which tells it why, and is sent once more.
+ */
+enum { WFI_DICT_FIRST_TRY = 0, WFI_DICT_WAS_DELAYED = 1, WFI_DICT_CLOCK_WAS_SET_BACK = 2 };
 
 typedef struct wfi_dict_call {
     uint64_t now; /* as the caller saw it, since a replay comes later */
     uint16_t step_count;
     uint16_t mark_count;
     uint16_t is_staged;
-    uint16_t spare;
+    uint16_t retry;
 } wfi_dict_call;
 
 typedef struct wfi_dict_result {
     uint32_t outcome;
     uint32_t spare;
-    int64_t sum;
+    int64_t sum; /* for WFI_DICT_STALE, `expired_until` */
 } wfi_dict_result;
 
 #define WFI_DICT_REQUEST_OVERHEAD 4096U
@@ -41,27 +45,13 @@ WFI_STATIC_ASSERT(sizeof(wfi_dict_call) + WFI_DICT_STEP_LIMIT * sizeof(wfi_dict_
                       WFI_DICT_REQUEST_OVERHEAD,
                   "the type's request_limit has room for the largest call");
 
-static inline const wfi_dict_step *wfi_dict_call_steps(const wfi_dict_call *call)
-{
-    return (const wfi_dict_step *)(const void *)(call + 1);
-}
-
-/* What every call does first. Gives the keys and values of its steps. */
-static inline const unsigned char *wfi_dict_begin(wfi_dict_state *state, const wfi_dict_call *call)
-{
-    const uint32_t *const marks =
-        (const uint32_t *)(const void *)(wfi_dict_call_steps(call) + call->step_count);
-    /* Another core wrote these last, as a rule, and their misses can overlap. */
-    WFI_PREFETCH_TO_WRITE(&state->items);
-    WFI_PREFETCH_TO_WRITE(wfi_dict_heap(state));
-    for (uint32_t step = 0; step != call->step_count; step++)
-        wfi_dict_prefetch((uintptr_t)wfi_dict_bucket(state, wfi_dict_call_steps(call)[step].hash));
-    for (uint32_t mark = 0; mark != call->mark_count; mark++)
-        wfi_dict_mark(state, marks[mark]);
-    wfi_dict_tidy(state, call->now);
-    return call->is_staged ? wfi_dict_staging(state)
-                           : (const unsigned char *)(marks + call->mark_count);
-}
+/* A call that may go ahead. */
+typedef struct wfi_dict_run {
+    const wfi_dict_step *steps;
+    uint32_t count;
+    const unsigned char *bytes; /* the keys and values of the steps */
+    uint64_t now;
+} wfi_dict_run;
 
 static inline bool wfi_dict_answer(wf_request *request, wfi_dict_outcome outcome, int64_t sum)
 {
@@ -71,30 +61,79 @@ static inline bool wfi_dict_answer(wf_request *request, wfi_dict_outcome outcome
     return true;
 }
 
+/* Settles the time by which a call is judged. False: its caller must read the clock again. */
+static inline bool wfi_dict_settle_time(wfi_dict_state *state, const wfi_dict_call *call,
+                                        uint64_t *now)
+{
+    *now = call->now;
+    if (WFI_LIKELY(call->now >= state->expired_until) || call->step_count == 0)
+        return true;
+    if (call->retry == WFI_DICT_WAS_DELAYED)
+        *now = state->expired_until;
+    else if (call->retry == WFI_DICT_CLOCK_WAS_SET_BACK)
+        state->expired_until = call->now;
+    return call->retry != WFI_DICT_FIRST_TRY;
+}
+
+/* What every call does first. False: it has its answer already. */
+static inline WFI_INLINE bool wfi_dict_begin(wfi_dict_state *state, wf_request *request,
+                                             wfi_dict_run *run)
+{
+    const wfi_dict_call *const call = (const wfi_dict_call *)request->op;
+    run->steps = (const wfi_dict_step *)(const void *)(call + 1);
+    run->count = call->step_count;
+    const uint32_t *const marks = (const uint32_t *)(const void *)(run->steps + run->count);
+    run->bytes = call->is_staged ? wfi_dict_staging(state)
+                                 : (const unsigned char *)(marks + call->mark_count);
+    /* Another core wrote these last, as a rule, and their misses can overlap. */
+    WFI_PREFETCH_TO_WRITE(&state->items);
+    WFI_PREFETCH_TO_WRITE(wfi_dict_heap(state));
+    for (uint32_t step = 0; step != run->count; step++)
+        wfi_dict_prefetch((uintptr_t)wfi_dict_bucket(state, run->steps[step].hash));
+    if (WFI_UNLIKELY(!wfi_dict_settle_time(state, call, &run->now)))
+        return !wfi_dict_answer(request, WFI_DICT_STALE, (int64_t)state->expired_until);
+    for (uint32_t mark = 0; mark != call->mark_count; mark++)
+        wfi_dict_mark(state, marks[mark]);
+    wfi_dict_tidy(state, run->now);
+    return true;
+}
+
 static inline bool wfi_dict_run_change(void *state, wf_request *request)
 {
     wfi_dict_state *const dict = (wfi_dict_state *)state;
-    const wfi_dict_call *const call = (const wfi_dict_call *)request->op;
-    const wfi_dict_step *const steps = wfi_dict_call_steps(call);
-    const unsigned char *const bytes = wfi_dict_begin(dict, call);
-    if (call->step_count != 1 || !wfi_dict_verb_writes(steps->verb))
+    wfi_dict_run run;
+    if (!wfi_dict_begin(dict, request, &run))
+        return true;
+    if (run.count != 1 || !wfi_dict_verb_writes(run.steps->verb))
         return wfi_dict_answer(
-            request, wfi_dict_transact(dict, steps, call->step_count, bytes, call->now), 0);
-    const wfi_pair pair = wfi_dict_step_pair(steps, bytes);
+            request, wfi_dict_transact(dict, run.steps, run.count, run.bytes, run.now), 0);
+    const wfi_pair pair = wfi_dict_step_pair(run.steps, run.bytes);
     return wfi_dict_answer(request,
-                           steps->verb == WF_DICT_PUT ? wfi_dict_put(dict, &pair, call->now)
-                                                      : wfi_dict_remove(dict, &pair, call->now),
+                           run.steps->verb == WF_DICT_PUT ? wfi_dict_put(dict, &pair, run.now)
+                                                          : wfi_dict_remove(dict, &pair, run.now),
                            0);
 }
 
 static inline bool wfi_dict_run_increment(void *state, wf_request *request)
 {
     wfi_dict_state *const dict = (wfi_dict_state *)state;
-    const wfi_dict_call *const call = (const wfi_dict_call *)request->op;
-    const wfi_pair pair = wfi_dict_step_pair(wfi_dict_call_steps(call), wfi_dict_begin(dict, call));
+    wfi_dict_run run;
+    if (!wfi_dict_begin(dict, request, &run))
+        return true;
+    const wfi_pair pair = wfi_dict_step_pair(run.steps, run.bytes);
     int64_t sum = 0;
-    const wfi_dict_outcome outcome = wfi_dict_increment(dict, &pair, call->now, &sum);
+    const wfi_dict_outcome outcome = wfi_dict_increment(dict, &pair, run.now, &sum);
     return wfi_dict_answer(request, outcome, sum);
+}
+
+static inline bool wfi_dict_run_touch(void *state, wf_request *request)
+{
+    wfi_dict_state *const dict = (wfi_dict_state *)state;
+    wfi_dict_run run;
+    if (!wfi_dict_begin(dict, request, &run))
+        return true;
+    const wfi_pair pair = wfi_dict_step_pair(run.steps, run.bytes);
+    return wfi_dict_answer(request, wfi_dict_touch(dict, &pair, run.now), 0);
 }
 
 /* An empty operation empties the area. */
@@ -104,85 +143,6 @@ static inline bool wfi_dict_run_stage(void *state, wf_request *request)
     memcpy(wfi_dict_staging(dict) + dict->staged, request->op, request->op_size);
     dict->staged = request->op_size != 0 ? dict->staged + request->op_size : 0;
     return true;
-}
-
-static inline const char *wfi_dict_settle(wfi_shape *shape)
-{
-    if (shape->capacity < WFI_DICT_LEAST_CAPACITY)
-        return "the capacity is less than 256 bytes";
-    const uint64_t largest = wfi_item_value_offset(true, 1) + shape->request_limit;
-    if (shape->evict && wfi_heap_span_for(largest) > wfi_dict_item_bytes(shape->capacity))
-        return "the capacity is too small for an item as large as the request limit";
-    return NULL;
-}
-
-static inline wfi_shape wfi_dict_stored_shape(const void *header)
-{
-    const wfi_dict_state *const dict = (const wfi_dict_state *)header;
-    wfi_shape shape = wfi_shape_of(dict->capacity, dict->request_limit);
-    shape.evict = wfi_dict_evicts(dict);
-    return shape;
-}
-
-/* Everything that a pointer is made from must be as the shape dictates. */
-static inline bool wfi_dict_agrees(const void *state, size_t size)
-{
-    const wfi_dict_state *const dict = (const wfi_dict_state *)state;
-    if (size < sizeof *dict || dict->capacity > WFI_LARGEST_CAPACITY)
-        return false;
-    wfi_shape shape = wfi_dict_stored_shape(dict);
-    if (wfi_dict_settle(&shape) || wfi_dict_state_size(&shape) != size)
-        return false;
-    wfi_dict_state plan = wfi_dict_plan(&shape);
-    memcpy(plan.secret, dict->secret, sizeof plan.secret);
-    return memcmp(&plan, dict, offsetof(wfi_dict_state, items)) == 0;
-}
-
-/* Fills an empty dictionary from a smaller one. */
-static inline bool wfi_dict_absorb(void *const *states, const wfi_shape *shape,
-                                   const void *old_state)
-{
-    wfi_dict_state *const dict = (wfi_dict_state *)states[0];
-    const wfi_dict_state *const old = (const wfi_dict_state *)old_state;
-    (void)shape;
-    memcpy(dict->secret, old->secret, sizeof dict->secret);
-    dict->evictions = old->evictions;
-    wf_ref cursor = WFI_HEAP_FIRST;
-    for (const wfi_dict_item *item = NULL; (item = wfi_dict_walk(old, &cursor)) != NULL;) {
-        const wfi_pair pair = wfi_item_pair(item);
-        const wf_ref block = wfi_heap_find(wfi_dict_heap(dict), wfi_pair_span(&pair));
-        if (block == 0)
-            return false;
-        (void)wfi_dict_take(dict, block, wfi_pair_span(&pair));
-        wfi_dict_attach(dict, wfi_dict_bucket(dict, pair.hash), block, &pair,
-                        wfi_item_is_recent(item));
-    }
-    return true;
-}
-
-static inline wfi_container wfi_dict_container(void)
-{
-    const wfi_container container = {
-        WFI_DICT_SCHEMA,
-        "the file does not hold a dictionary",
-        {wfi_dict_run_change, wfi_dict_run_increment, wfi_dict_run_stage},
-        WFI_DICT_FUNCTIONS,
-        wfi_dict_extent,
-        WFI_DICT_REQUEST_OVERHEAD,
-        2 * WFI_DICT_STEP_LIMIT + 2,
-        sizeof(wfi_dict_result),
-        wfi_dict_settle,
-        wfi_dict_state_size,
-        wfi_dict_empty_size,
-        wfi_dict_init,
-        NULL,
-        wfi_dict_agrees,
-        offsetof(wfi_dict_state, items),
-        wfi_dict_stored_shape,
-        NULL,
-        wfi_dict_absorb,
-        NULL};
-    return container;
 }
 
 #endif

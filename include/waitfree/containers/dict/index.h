@@ -102,19 +102,32 @@ static inline wf_ref wfi_dict_detach(wfi_dict_state *state, uint32_t *link)
     return block;
 }
 
-/* Frees a block, and gives the gap that it joins. The hand never stays inside a gap. */
-static inline wf_ref wfi_dict_free(wfi_dict_state *state, wf_ref block)
+/* For a gap that has just grown or moved, which it gives. The hand never stays inside one. */
+static inline wf_ref wfi_dict_note_gap(wfi_dict_state *state, wf_ref gap)
 {
-    wf_heap *const heap = wfi_dict_heap(state);
-    const wf_ref gap = wfi_heap_free(heap, block);
+    const wf_heap *const heap = wfi_dict_heap(state);
     if (state->hand > gap && (gap == heap->wfi_top || state->hand < gap + wfi_heap_span(heap, gap)))
         state->hand = gap;
     return gap;
 }
 
+/* Frees a block, and gives the gap that it joins. */
+static inline wf_ref wfi_dict_free(wfi_dict_state *state, wf_ref block)
+{
+    return wfi_dict_note_gap(state, wfi_heap_free(wfi_dict_heap(state), block));
+}
+
 static inline wf_ref wfi_dict_drop(wfi_dict_state *state, uint32_t *link)
 {
     return wfi_dict_free(state, wfi_dict_detach(state, link));
+}
+
+static inline wf_ref wfi_dict_drop_expired(wfi_dict_state *state, uint32_t *link)
+{
+    const uint64_t expiry = wfi_item_expiry(wfi_dict_linked(state, link));
+    if (expiry > state->expired_until && !wfi_dict_has_first_layout(state))
+        state->expired_until = expiry;
+    return wfi_dict_drop(state, link);
 }
 
 /* The link to the item with the key of `pair`, or NULL. One that has expired is dropped, so that a
@@ -125,7 +138,7 @@ static inline uint32_t *wfi_dict_seek_live(wfi_dict_state *state, const wfi_pair
     uint32_t *const link = wfi_dict_seek(state, pair->hash, pair->key);
     if (!link || !wfi_item_has_expired(wfi_dict_linked(state, link), now))
         return link;
-    (void)wfi_dict_drop(state, link);
+    (void)wfi_dict_drop_expired(state, link);
     return NULL;
 }
 

@@ -1,10 +1,11 @@
-/* Internal: how a dictionary lies in its state. docs/dictionary.md describes the bytes.
+/* Internal: how a dictionary lies in its state. docs/format.md describes the bytes.
  *
  *   [ header ] [ expiry tree ] [ buckets ] [ staging ] [ wf_heap ... items ... ]
  *
  * The buckets are sized for the capacity from the start, so there is never a rehash. Files keep
  * these bytes, and each process replays the others' calls on them. So a change to the layout, or to
- * any choice that the code in this folder makes on a state, needs a new version in the schema. */
+ * any choice that the code in this folder makes on a state, needs a new version in the schema.
+ * Each shard of a sharded dictionary is such a state. */
 #ifndef WFI_CONTAINERS_DICT_LAYOUT_H
 #define WFI_CONTAINERS_DICT_LAYOUT_H
 
@@ -15,10 +16,15 @@
 #include "types.h"
 
 /* "wfdict", and the version. */
-#define WFI_DICT_SCHEMA UINT64_C(0x7766646963740001)
+#define WFI_DICT_FIRST_SCHEMA UINT64_C(0x7766646963740001)
+#define WFI_DICT_SCHEMA UINT64_C(0x7766646963740002)
 
 #define WFI_DICT_LEAST_CAPACITY 256U
+
+/* The flags. Their upper half is the number of shards, less one. */
 #define WFI_DICT_EVICTS 1U
+#define WFI_DICT_IS_SHARDED 2U
+#define WFI_DICT_SHARDS_SHIFT 16U
 
 /* A group of buckets fills a cache line, and has a leaf in the expiry tree. There is one for each
  * so many bytes of capacity, and with its share of the tree it takes a 28th of them. */
@@ -30,7 +36,7 @@
 typedef struct wfi_dict_state {
     /* Constant, and on a cache line that updates leave alone. */
     uint64_t schema;
-    uint64_t capacity;
+    uint64_t capacity; /* of all the shards together */
     uint32_t request_limit;
     uint32_t flags;
     uint64_t secret[2];
@@ -44,7 +50,12 @@ typedef struct wfi_dict_state {
     uint64_t evictions;
     wf_ref hand;     /* a block, or the top; see room.h */
     uint64_t staged; /* the bytes in the staging area */
-    uint64_t spare[19];
+    uint64_t spare[3];
+
+    /* The latest expiry of an item that has been dropped for it. No one may judge the state by an
+     * earlier time, at which that item was there. Readers load it, so it has a line of its own. */
+    uint64_t expired_until;
+    uint64_t more_spare[15];
 } wfi_dict_state;
 
 WFI_STATIC_ASSERT(sizeof(wfi_dict_state) == 256, "the layout of a dictionary is stored in files");
@@ -78,10 +89,15 @@ static inline uint64_t wfi_whole_lines(uint64_t bytes)
     return (bytes + WFI_CACHE_LINE - 1) / WFI_CACHE_LINE * WFI_CACHE_LINE;
 }
 
+static inline uint64_t wfi_dict_shard_capacity(const wfi_shape *shape)
+{
+    return (shape->capacity - 1) / shape->objects + 1;
+}
+
 /* The header of an empty dictionary, but for its secret. */
 static inline wfi_dict_state wfi_dict_plan(const wfi_shape *shape)
 {
-    const uint64_t groups = (shape->capacity - 1) / WFI_DICT_BYTES_PER_GROUP + 1;
+    const uint64_t groups = (wfi_dict_shard_capacity(shape) - 1) / WFI_DICT_BYTES_PER_GROUP + 1;
     const uint64_t branches = (groups + WFI_DICT_FAN_OUT - 3) / (WFI_DICT_FAN_OUT - 1);
     const uint64_t nodes = branches * WFI_DICT_FAN_OUT + 1;
     wfi_dict_state plan;
@@ -89,7 +105,9 @@ static inline wfi_dict_state wfi_dict_plan(const wfi_shape *shape)
     plan.schema = WFI_DICT_SCHEMA;
     plan.capacity = shape->capacity;
     plan.request_limit = (uint32_t)shape->request_limit;
-    plan.flags = shape->evict ? WFI_DICT_EVICTS : 0;
+    plan.flags = (shape->evict ? WFI_DICT_EVICTS : 0) |
+                 (shape->is_sharded ? WFI_DICT_IS_SHARDED : 0) |
+                 (shape->objects - 1) << WFI_DICT_SHARDS_SHIFT;
     plan.bucket_count = (uint32_t)(groups * WFI_DICT_GROUP);
     plan.first_leaf = (uint32_t)branches;
     plan.buckets_at = sizeof plan + wfi_whole_lines(nodes * sizeof(uint64_t));
@@ -100,8 +118,9 @@ static inline wfi_dict_state wfi_dict_plan(const wfi_shape *shape)
 }
 
 /* What the index leaves of the capacity, for blocks. */
-static inline uint64_t wfi_dict_item_bytes(uint64_t capacity)
+static inline uint64_t wfi_dict_item_bytes(const wfi_shape *shape)
 {
+    const uint64_t capacity = wfi_dict_shard_capacity(shape);
     return (capacity - capacity / WFI_DICT_INDEX_SHARE) / WFI_HEAP_GRAIN * WFI_HEAP_GRAIN;
 }
 
@@ -112,7 +131,7 @@ static inline uint64_t wfi_dict_empty_size(const wfi_shape *shape)
 
 static inline uint64_t wfi_dict_state_size(const wfi_shape *shape)
 {
-    return wfi_dict_empty_size(shape) + wfi_dict_item_bytes(shape->capacity);
+    return wfi_dict_empty_size(shape) + wfi_dict_item_bytes(shape);
 }
 
 /* As wf_heap_at does, these give writable parts of a state that may be only for reading. */
@@ -151,6 +170,12 @@ static inline bool wfi_dict_evicts(const wfi_dict_state *state)
     return (state->flags & WFI_DICT_EVICTS) != 0;
 }
 
+/* Layout 1 keeps no `expired_until`, and gathers room only at the hand. */
+static inline bool wfi_dict_has_first_layout(const wfi_dict_state *state)
+{
+    return state->schema == WFI_DICT_FIRST_SCHEMA;
+}
+
 static inline size_t wfi_dict_extent(const void *state)
 {
     const wfi_dict_state *const dict = (const wfi_dict_state *)state;
@@ -163,8 +188,7 @@ static inline bool wfi_dict_init(void *state, const wfi_shape *shape)
     const wfi_dict_state plan = wfi_dict_plan(shape);
     memset(state, 0, (size_t)plan.heap_at);
     *dict = plan;
-    (void)wf_heap_init(wfi_dict_heap(dict),
-                       sizeof(wf_heap) + (size_t)wfi_dict_item_bytes(shape->capacity));
+    (void)wf_heap_init(wfi_dict_heap(dict), sizeof(wf_heap) + (size_t)wfi_dict_item_bytes(shape));
     return WFI_DRAW_SECRET(dict->secret);
 }
 

@@ -25,12 +25,13 @@ static inline WFI_INLINE void wfi_dict_prefetch(uintptr_t address)
 #endif
 }
 
-static inline void wfi_dict_copies_init(wfi_dict_copies *copies, const wfi_dict_state *state)
+static inline void wfi_dict_copies_init(wfi_dict_copies *copies, const wf_object *object,
+                                        const wfi_dict_state *header)
 {
-    wfi_init(&copies->addresses[0], (uintptr_t)state);
-    wfi_init(&copies->addresses[1], (uintptr_t)state);
-    copies->buckets_at = (uint32_t)state->buckets_at;
-    copies->bucket_count = state->bucket_count;
+    wfi_init(&copies->addresses[0], wfi_first_address(object, 0));
+    wfi_init(&copies->addresses[1], wfi_first_address(object, 1));
+    copies->buckets_at = (uint32_t)header->buckets_at;
+    copies->bucket_count = header->bucket_count;
 }
 
 static inline void wfi_dict_copies_learn(wfi_dict_copies *copies, const void *state)

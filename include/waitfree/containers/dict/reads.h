@@ -1,39 +1,59 @@
-/* Internal: gets and views. */
+/* Internal: reading one item. */
 #ifndef WFI_CONTAINERS_DICT_READS_H
 #define WFI_CONTAINERS_DICT_READS_H
 
-#include "updates.h"
+#include "handle.h"
 
-/* For a handle that makes no updates to carry its marks. The reader's own view is closed by now. It
- * neither waits nor copies the state: if the object is busy, the marks stay for next time. */
-static inline WFI_COLD void wfi_dict_send_marks(wf_dict *dict)
+/* The time comes first, or an item that was renewed in between could seem to have expired. If later
+ * updates have dropped items since, their time is taken instead, unless the clock was set back. */
+static inline wfi_dict_instant wfi_dict_instant_open(const wf_dict *dict, uint32_t shard)
 {
-    struct {
-        wfi_dict_call call;
-        unsigned char marks[WFI_DICT_MARK_LIMIT * sizeof(uint32_t)];
-    } op;
-    const uint32_t count = wfi_dict_load_marks(dict, op.marks);
-    const wfi_dict_call call = {0, 0, (uint16_t)count, 0, 0};
-    op.call = call;
-    wf_request request =
-        wfi_request_of(dict->functions[WFI_DICT_CHANGE], &op,
-                       sizeof call + count * sizeof(uint32_t), NULL, sizeof(wfi_dict_result));
-    if (wfi_submit_on_spare(dict->object, &request) == WF_OK)
-        wfi_dict_marks_arrived(dict, count, false);
+    wfi_dict_instant instant;
+    instant.now = WFI_WALL_CLOCK_NS();
+    instant.view = wfi_container_view(dict->shards[shard].object);
+    instant.shard = shard;
+    const uint64_t expired_until = ((const wfi_dict_state *)instant.view.state)->expired_until;
+    if (WFI_UNLIKELY(expired_until > instant.now))
+        instant.now = wfi_min(expired_until, WFI_WALL_CLOCK_NS());
+    return instant;
 }
 
-/* Whether the dictionary could hold this key. */
-static inline bool wfi_dict_admits(const wf_dict *dict, wf_bytes key)
+static inline const wfi_dict_state *wfi_dict_state_at(const wfi_dict_instant *instant)
 {
-    return dict && wfi_bytes_are_valid(key) && key.size <= dict->request_limit;
+    return (const wfi_dict_state *)instant->view.state;
+}
+
+static inline void wfi_dict_send_marks_if_due(const wf_dict *dict, uint32_t shard)
+{
+    if (wfi_dict_marks_are_due(&dict->shards[shard]))
+        wfi_dict_send_marks(&dict->shards[shard], dict->functions[WFI_DICT_CHANGE]);
 }
 
 /* The item with this key, whether or not it has expired; or NULL. */
-static inline const wfi_dict_item *wfi_dict_look_up(const void *state, uint32_t hash, wf_bytes key)
+static inline const wfi_dict_item *wfi_dict_look_up(const wfi_dict_instant *instant, uint32_t hash,
+                                                    wf_bytes key)
 {
-    const wfi_dict_state *const dict = (const wfi_dict_state *)state;
-    const uint32_t *const link = wfi_dict_seek(dict, hash, key);
-    return link ? wfi_dict_linked(dict, link) : NULL;
+    const uint32_t *const link = wfi_dict_seek(wfi_dict_state_at(instant), hash, key);
+    return link ? wfi_dict_linked(wfi_dict_state_at(instant), link) : NULL;
+}
+
+/* Opens `*instant`, and gives the live item with this key there, or NULL. It reads the clock only
+ * for an item that expires. */
+static inline WFI_INLINE const wfi_dict_item *wfi_dict_read(const wf_dict *dict, wf_bytes key,
+                                                            wfi_dict_instant *instant)
+{
+    const wfi_dict_route route = wfi_dict_route_in(dict, key);
+    instant->shard = route.shard;
+    instant->view = wfi_container_view(dict->shards[route.shard].object);
+    const wfi_dict_item *item = wfi_dict_look_up(instant, route.hash, key);
+    instant->now = item && wfi_item_expires(item) ? WFI_WALL_CLOCK_NS() : 0;
+    if (WFI_LIKELY(!item || !wfi_item_has_expired(item, instant->now)))
+        return item;
+    /* That view is older than the time, and the item may have been renewed in between. */
+    wf_view_close(&instant->view);
+    *instant = wfi_dict_instant_open(dict, route.shard);
+    item = wfi_dict_look_up(instant, route.hash, key);
+    return item && !wfi_item_has_expired(item, instant->now) ? item : NULL;
 }
 
 #ifdef WFI_DEFINE_LINKED
@@ -44,83 +64,36 @@ WFI_LINKED bool wf_dict_get(wf_dict *dict, wf_bytes key, void *value, size_t roo
         *size = 0;
     if (!wfi_dict_admits(dict, key))
         return false;
-    const uint32_t hash = wfi_dict_hash(dict->secret, key);
-    wf_view view = wfi_container_view(dict->object);
-    const wfi_dict_item *item = wfi_dict_look_up(view.state, hash, key);
-    const uint64_t now = item && wfi_item_expires(item) ? WFI_WALL_CLOCK_NS() : 0;
-    if (WFI_UNLIKELY(item && wfi_item_has_expired(item, now))) {
-        /* That view is older than the time, and the item may have been renewed in between. */
-        wf_view_close(&view);
-        view = wfi_container_view(dict->object);
-        item = wfi_dict_look_up(view.state, hash, key);
-    }
-    if (!item || wfi_item_has_expired(item, now)) {
-        wf_view_close(&view);
+    wfi_dict_instant instant;
+    const wfi_dict_item *const item = wfi_dict_read(dict, key, &instant);
+    if (!item) {
+        wf_view_close(&instant.view);
         return false;
     }
     const wf_bytes found = wfi_item_value(item);
-    const bool left_a_mark = wfi_dict_note_read(dict, view.state, item);
+    const bool left_a_mark =
+        wfi_dict_note_read(&dict->shards[instant.shard], wfi_dict_state_at(&instant), item);
     if (value)
         memcpy(value, found.data, found.size < room ? found.size : room);
-    wf_view_close(&view);
+    wf_view_close(&instant.view);
     if (size)
         *size = found.size;
-    if (left_a_mark && wfi_dict_marks_are_due(dict))
-        wfi_dict_send_marks(dict);
+    if (left_a_mark)
+        wfi_dict_send_marks_if_due(dict, instant.shard);
     return true;
 }
 
-WFI_LINKED wf_dict_view wf_dict_view_open(wf_dict *dict)
+WFI_LINKED bool wf_dict_ttl(wf_dict *dict, wf_bytes key, uint64_t *ttl_ns)
 {
-    wf_dict_view view;
-    memset(&view, 0, sizeof view);
-    if (dict) {
-        view.wfi_now = WFI_WALL_CLOCK_NS(); /* first, or a renewed item could seem to expire */
-        view.wfi_view = wfi_container_view(dict->object);
-        view.wfi_dict = dict;
-        view.wfi_cursor = WFI_HEAP_FIRST;
-    }
-    return view;
-}
-
-WFI_LINKED void wf_dict_view_close(wf_dict_view *view)
-{
-    if (!view || !view->wfi_view.state)
-        return;
-    wf_view_close(&view->wfi_view);
-    if (wfi_dict_marks_are_due(view->wfi_dict))
-        wfi_dict_send_marks(view->wfi_dict);
-}
-
-WFI_LINKED bool wf_dict_find(const wf_dict_view *view, wf_bytes key, wf_bytes *value)
-{
-    if (value)
-        *value = wfi_bytes_of(NULL, 0);
-    if (!view || !view->wfi_view.state || !wfi_dict_admits(view->wfi_dict, key))
+    if (ttl_ns)
+        *ttl_ns = 0;
+    if (!wfi_dict_admits(dict, key))
         return false;
-    const uint32_t hash = wfi_dict_hash(view->wfi_dict->secret, key);
-    const wfi_dict_item *const item = wfi_dict_look_up(view->wfi_view.state, hash, key);
-    if (!item || wfi_item_has_expired(item, view->wfi_now))
-        return false;
-    (void)wfi_dict_note_read(view->wfi_dict, view->wfi_view.state, item);
-    if (value)
-        *value = wfi_item_value(item);
-    return true;
-}
-
-WFI_LINKED bool wf_dict_next(wf_dict_view *view, wf_bytes *key, wf_bytes *value)
-{
-    if (!view || !view->wfi_view.state)
-        return false;
-    const wfi_dict_state *const state = (const wfi_dict_state *)view->wfi_view.state;
-    const wfi_dict_item *item = NULL;
-    do
-        item = wfi_dict_walk(state, &view->wfi_cursor);
-    while (item && wfi_item_has_expired(item, view->wfi_now));
-    if (item && key)
-        *key = wfi_item_key(item);
-    if (item && value)
-        *value = wfi_item_value(item);
+    wfi_dict_instant instant;
+    const wfi_dict_item *const item = wfi_dict_read(dict, key, &instant);
+    if (ttl_ns && item && wfi_item_expires(item))
+        *ttl_ns = wfi_item_expiry(item) - instant.now;
+    wf_view_close(&instant.view);
     return item != NULL;
 }
 

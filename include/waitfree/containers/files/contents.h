@@ -20,10 +20,8 @@ static inline wfi_outcome wfi_write_empty_states(wfi_shared *file, const wfi_new
     const wfi_container *const container = from->container;
     if (!container->init(wfi_first_state(file, 0), &from->shape))
         return wfi_lacks_random_bytes();
-    for (uint32_t index = 1; index != file->object_count; index++) {
+    for (uint32_t index = 1; index != file->object_count; index++)
         (void)wfi_state_copy(&from->type, wfi_first_state(file, index), wfi_first_state(file, 0));
-        container->set_index(wfi_first_state(file, index), index);
-    }
     return wfi_success();
 }
 

@@ -82,6 +82,7 @@ typedef struct wfi_stored_container {
 static inline wfi_outcome wfi_vet_state_headers(wfi_shared *shared, const void *context)
 {
     const wfi_stored_container *const of = (const wfi_stored_container *)context;
+    wfi_state_header first;
     for (uint32_t index = 0; index != shared->object_count; index++) {
         wf_object *const object = wfi_object_at(shared, index);
         wfi_state_header current;
@@ -89,6 +90,10 @@ static inline wfi_outcome wfi_vet_state_headers(wfi_shared *shared, const void *
             wfi_read_state_header(of->container, of->stored, index, &current);
         if (wfi_failed(outcome))
             return outcome;
+        if (index == 0)
+            first = current;
+        if (memcmp(&first, &current, of->container->constant_bytes) != 0)
+            return wfi_file_is_damaged();
         const uint32_t used = (uint32_t)wfi_min(wfi_copies_used(object), object->max_copies);
         for (uint32_t name = 0; name != used; name++) {
             if (!wfi_copy_header_agrees(of->container, of->stored, object,

@@ -1,83 +1,26 @@
-/* Internal: the queue's handle, and its calls.
- *
- * Every commit wakes a sleeper, even a pop that finds nothing. So a handle remembers when its last
- * call left the queue empty, or full, and the next one then looks before it commits. Those are only
- * hints, and their accesses are relaxed.
- *
- * Consumers all wait for the same thing, so they sleep in line. Producers wait for different
- * amounts of room, and an object has one line, so they do not. */
+/* Internal: the queue's handle, and its calls. */
 #ifndef WFI_CONTAINERS_QUEUE_CALLS_H
 #define WFI_CONTAINERS_QUEUE_CALLS_H
 
-#include "../../base/atomic.h"
-#include "../../base/platform.h"
+#include "../waiting.h"
 #include "ring.h"
 #include "types.h"
 
-typedef struct wfi_queue_hint {
-    WFI_ALIGNAS(WFI_CACHE_LINE) WFI_ATOMIC(uint32_t) is_set;
-} wfi_queue_hint;
-
 struct wf_queue {
-    wfi_queue_hint seems_empty;
-    wfi_queue_hint seems_full;
-    wf_object *object;
-    size_t request_limit;
-
-    /* Each source file has its own copies of the functions, and the object knows these. */
-    wf_function *functions[WFI_QUEUE_FUNCTIONS];
-    wfi_objects objects;
+    wfi_channel channel;
 };
 
 /* Gives `objects` a handle, or destroys them. */
 static inline wf_status wfi_queue_adopt(wf_queue **queue, wfi_objects objects,
                                         const wfi_container *container)
 {
-    wf_object *const object = objects.each[0];
-    wf_queue *const handle = WFI_NEW(&objects.allocator, wf_queue);
-    if (!handle) {
-        wfi_objects_destroy(objects);
-        return WF_NO_MEMORY;
-    }
-    wf_view view = wfi_container_view(object);
-    handle->request_limit = ((const wfi_queue_state *)view.state)->request_limit;
-    wf_view_close(&view);
-    handle->object = object;
-    memcpy(handle->functions, container->functions, sizeof handle->functions);
-    handle->objects = objects;
-    wfi_init(&handle->seems_empty.is_set, 1);
-    wfi_init(&handle->seems_full.is_set, 0);
-    *queue = handle;
-    return WF_OK;
+    *queue = (wf_queue *)(void *)wfi_channel_adopt(objects, container);
+    return *queue ? WF_OK : WF_NO_MEMORY;
 }
 
 static inline wfi_shape wfi_queue_shape_of(const wf_queue_shape *shape)
 {
     return wfi_shape_of(shape->capacity, shape->request_limit);
-}
-
-static inline void wfi_queue_set_hint(wfi_queue_hint *hint, uint32_t value)
-{
-    if (wfi_load(&hint->is_set, WFI_RELAXED) != value)
-        wfi_store(&hint->is_set, value, WFI_RELAXED);
-}
-
-/* A call's timeout, which starts when the call first has to wait. */
-typedef struct wfi_timeout {
-    uint64_t ns;
-    uint64_t began_ns;
-    bool has_begun;
-} wfi_timeout;
-
-static inline uint64_t wfi_timeout_left(wfi_timeout *timeout)
-{
-    if (timeout->ns == 0 || timeout->ns == WF_FOREVER)
-        return timeout->ns;
-    const uint64_t now_ns = wfi_clock_ns();
-    if (!timeout->has_begun)
-        timeout->began_ns = now_ns;
-    timeout->has_begun = true;
-    return timeout->ns - wfi_min(timeout->ns, now_ns - timeout->began_ns);
 }
 
 static inline bool wfi_queue_can_push(const void *state, void *size)
@@ -86,34 +29,34 @@ static inline bool wfi_queue_can_push(const void *state, void *size)
            WFI_QUEUE_WAIT;
 }
 
-static inline bool wfi_queue_can_pop(const void *state, void *unused)
+static inline bool wfi_queue_can_pop(const void *state, void *outcome)
 {
-    (void)unused;
-    return wfi_queue_pop_outcome((const wfi_queue_state *)state) != WFI_QUEUE_WAIT;
+    *(uint16_t *)outcome = wfi_queue_pop_outcome((const wfi_queue_state *)state);
+    return *(uint16_t *)outcome != WFI_QUEUE_WAIT;
 }
 
 static inline wf_status wfi_queue_push(wf_queue *queue, wf_bytes message, uint64_t timeout_ns,
                                        wf_mode mode)
 {
-    if (!queue || !wfi_bytes_are_valid(message) || message.size > queue->request_limit)
+    if (!queue || !wfi_bytes_are_valid(message) ||
+        message.size > queue->channel.shape.request_limit)
         return WF_INVALID;
-    wfi_timeout timeout = {timeout_ns, 0, false};
+    wfi_channel *const channel = &queue->channel;
+    wfi_waiter waiter = wfi_waiter_of(channel, mode, timeout_ns);
     /* It repeats only until the timeout, when another producer has taken the room. */
-    for (bool must_wait = wfi_load(&queue->seems_full.is_set, WFI_RELAXED) != 0;;
-         must_wait = true) {
-        if (must_wait && wf_wait_until(queue->object, wfi_queue_can_push, &message.size,
-                                       wfi_timeout_left(&timeout)) != WF_OK)
+    for (bool must_wait = wfi_channel_hint_is_set(&channel->seems_full);; must_wait = true) {
+        if (must_wait && !wfi_await(&waiter, wfi_queue_can_push, &message.size, false, WF_FOREVER))
             return WF_BUSY;
         wfi_queue_result result = {0, 0, 0};
-        wf_request request = wfi_request_of(queue->functions[WFI_QUEUE_PUSH], message.data,
+        wf_request request = wfi_request_of(channel->functions[WFI_QUEUE_PUSH], message.data,
                                             message.size, &result, sizeof result);
-        const wf_status status = wf_submit(queue->object, &request, 1, mode);
+        const wf_status status = wfi_waiter_submit(&waiter, &request, 1);
         if (status != WF_OK)
             return status;
-        wfi_queue_set_hint(&queue->seems_full, result.must_wait);
+        wfi_channel_set_hint(&channel->seems_full, result.must_wait);
         if (result.outcome != WFI_QUEUE_WAIT)
             return result.outcome == WFI_QUEUE_DONE ? WF_OK : WF_INVALID;
-        if (wfi_timeout_left(&timeout) == 0)
+        if (wfi_time_left(&waiter) == 0)
             return WF_BUSY;
     }
 }
@@ -121,14 +64,15 @@ static inline wf_status wfi_queue_push(wf_queue *queue, wf_bytes message, uint64
 /* One attempt, with `room` within the limit. A result comes back in one piece, so a short message
  * passes through the stack. A long one takes a second commit, which gives it a result of its own.
  */
-static inline wf_status wfi_queue_try_pop(wf_queue *queue, void *message, size_t room, wf_mode mode,
+static inline wf_status wfi_queue_try_pop(wfi_waiter *waiter, void *message, size_t room,
                                           wfi_queue_result *result)
 {
+    wf_function *const *const functions = waiter->channel->functions;
     WFI_ALIGNAS(16) unsigned char answer[WFI_CALL_BYTES];
     const size_t short_room = (size_t)wfi_min(room, sizeof answer - sizeof *result);
-    wf_request request = wfi_request_of(queue->functions[WFI_QUEUE_POP], NULL, 0, answer,
-                                        sizeof *result + short_room);
-    const wf_status status = wf_submit(queue->object, &request, 1, mode);
+    wf_request request =
+        wfi_request_of(functions[WFI_QUEUE_POP], NULL, 0, answer, sizeof *result + short_room);
+    const wf_status status = wfi_waiter_submit(waiter, &request, 1);
     if (status != WF_OK)
         return status;
     memcpy(result, answer, sizeof *result);
@@ -138,9 +82,9 @@ static inline wf_status wfi_queue_try_pop(wf_queue *queue, void *message, size_t
         return WF_OK;
     }
     wf_request batch[2] = {
-        wfi_request_of(queue->functions[WFI_QUEUE_PEEK], NULL, 0, result, sizeof *result),
-        wfi_request_of(queue->functions[WFI_QUEUE_TAKE], NULL, 0, message, room)};
-    return wf_submit(queue->object, batch, 2, mode);
+        wfi_request_of(functions[WFI_QUEUE_PEEK], NULL, 0, result, sizeof *result),
+        wfi_request_of(functions[WFI_QUEUE_TAKE], NULL, 0, message, room)};
+    return wfi_waiter_submit(waiter, batch, 2);
 }
 
 static inline wf_status wfi_queue_pop(wf_queue *queue, void *message, size_t room, size_t *size,
@@ -150,26 +94,25 @@ static inline wf_status wfi_queue_pop(wf_queue *queue, void *message, size_t roo
         *size = 0;
     if (!queue)
         return WF_INVALID;
-    room = (size_t)wfi_min(room, queue->request_limit);
-    wfi_timeout timeout = {timeout_ns, 0, false};
+    wfi_channel *const channel = &queue->channel;
+    room = (size_t)wfi_min(room, channel->shape.request_limit);
+    wfi_waiter waiter = wfi_waiter_of(channel, mode, timeout_ns);
     /* It repeats only until the timeout, when another consumer has taken the message. */
-    for (bool must_wait = wfi_load(&queue->seems_empty.is_set, WFI_RELAXED) != 0;;
-         must_wait = true) {
-        if (must_wait && wf_wait_in_line(queue->object, wfi_queue_can_pop, NULL,
-                                         wfi_timeout_left(&timeout)) != WF_OK)
-            return WF_BUSY;
+    for (bool must_wait = wfi_channel_hint_is_set(&channel->seems_empty);; must_wait = true) {
         wfi_queue_result result = {0, 0, 0};
-        const wf_status status = wfi_queue_try_pop(queue, message, room, mode, &result);
+        if (must_wait && !wfi_await(&waiter, wfi_queue_can_pop, &result.outcome, true, WF_FOREVER))
+            return WF_BUSY;
+        const wf_status status = wfi_queue_try_pop(&waiter, message, room, &result);
         if (status != WF_OK)
             return status;
-        wfi_queue_set_hint(&queue->seems_empty, result.must_wait);
+        wfi_channel_set_hint(&channel->seems_empty, result.must_wait);
         if (size)
             *size = result.size;
         if (result.outcome == WFI_QUEUE_DONE)
             return result.size <= room ? WF_OK : WF_NO_MEMORY;
         if (result.outcome == WFI_QUEUE_CLOSED)
             return WF_INVALID;
-        if (wfi_timeout_left(&timeout) == 0)
+        if (wfi_time_left(&waiter) == 0)
             return WF_BUSY;
     }
 }
@@ -192,15 +135,40 @@ WFI_LINKED wf_status wf_queue_create(wf_queue **queue, const wf_queue_shape *sha
 
 WFI_LINKED void wf_queue_destroy(wf_queue *queue)
 {
-    if (queue) {
-        wfi_objects_destroy(queue->objects);
-        WFI_DELETE(&queue->objects.allocator, wf_queue, queue);
-    }
+    if (queue)
+        wfi_channel_destroy(&queue->channel);
 }
 
 WFI_LINKED wf_object *wf_queue_object(wf_queue *queue)
 {
-    return queue ? queue->object : NULL;
+    return queue ? queue->channel.object : NULL;
+}
+
+WFI_LINKED size_t wf_queue_length(wf_queue *queue)
+{
+    if (!queue)
+        return 0;
+    wf_view view = wfi_container_view(queue->channel.object);
+    const size_t count = (size_t)((const wfi_queue_state *)view.state)->count;
+    wf_view_close(&view);
+    return count;
+}
+
+WFI_LINKED wf_status wf_queue_wait(wf_queue *queue, uint64_t timeout_ns)
+{
+    if (!queue)
+        return WF_INVALID;
+    wfi_waiter waiter = wfi_waiter_of(&queue->channel, WF_PATIENT, timeout_ns);
+    uint16_t outcome = WFI_QUEUE_WAIT;
+    if (!wfi_await(&waiter, wfi_queue_can_pop, &outcome, true, WF_FOREVER))
+        return WF_BUSY;
+    return outcome == WFI_QUEUE_DONE ? WF_OK : WF_INVALID;
+}
+
+WFI_LINKED void wf_queue_interrupt(wf_queue *queue)
+{
+    if (queue)
+        wfi_channel_interrupt(&queue->channel);
 }
 
 WFI_LINKED wf_status wf_queue_push(wf_queue *queue, wf_bytes message, uint64_t timeout_ns)
@@ -228,8 +196,9 @@ WFI_LINKED wf_status wf_queue_close(wf_queue *queue)
 {
     if (!queue)
         return WF_INVALID;
-    wf_request request = wfi_request_of(queue->functions[WFI_QUEUE_CLOSE], NULL, 0, NULL, 0);
-    return wf_submit(queue->object, &request, 1, WF_PATIENT);
+    wf_request request =
+        wfi_request_of(queue->channel.functions[WFI_QUEUE_CLOSE], NULL, 0, NULL, 0);
+    return wf_submit(queue->channel.object, &request, 1, WF_PATIENT);
 }
 
 #endif

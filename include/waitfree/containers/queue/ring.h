@@ -1,4 +1,4 @@
-/* Internal: a sequential queue, and the functions that change it. docs/queue.md describes the
+/* Internal: a sequential queue, and the functions that change it. docs/format.md describes the
  * bytes.
  *
  * A message is its length in 32 bits and then its bytes, and either may wrap round the end of the
@@ -271,11 +271,9 @@ static inline wfi_container wfi_queue_container(void)
                                      wfi_queue_state_size,
                                      wfi_queue_empty_size,
                                      wfi_queue_init,
-                                     NULL,
                                      wfi_queue_agrees,
                                      offsetof(wfi_queue_state, is_closed),
                                      wfi_queue_stored_shape,
-                                     NULL,
                                      wfi_queue_absorb,
                                      NULL};
     return container;

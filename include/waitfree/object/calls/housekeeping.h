@@ -22,6 +22,18 @@ static inline void wfi_tend(wf_object *object)
     wfi_leave(object, was_counted);
 }
 
+/* Where the state of the first or the second copy is, for a handle that no other thread has yet. */
+static inline uintptr_t wfi_first_address(const wf_object *object, uint32_t name)
+{
+    return (uintptr_t)object->first_copies[name].state;
+}
+
+/* For an object that no other thread has yet. */
+static inline void wfi_keep_only_reserve(wf_object *object)
+{
+    object->kept_copies = object->reserved_copies;
+}
+
 static inline void wfi_trim_all(wf_object *object)
 {
     const bool was_counted = wfi_enter(object, true);

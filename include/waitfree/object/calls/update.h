@@ -24,6 +24,8 @@ static WFI_OUT_OF_LINE wfi_step wfi_use_copy(wf_object *object, wfi_call *call, 
 {
     wfi_draft draft;
     wfi_draft_begin(&draft, object, copy, call->mode != WF_TRY || !wfi_call_is_ordinary(call));
+    if (call->is_optional)
+        draft.most_words = WFI_OPTIONAL_WORDS;
     if (may_copy) {
         const uint64_t copy_ns = wfi_copy_estimate_ns(object);
         draft.journal_span = object->standbys == 0 ? wfi_journal_span(object, copy_ns) : 0;

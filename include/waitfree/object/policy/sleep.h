@@ -41,6 +41,16 @@ static inline void wfi_wake_sleepers(wf_object *object)
         wfi_wake_next_in_line(object);
 }
 
+/* Makes every sleeper look again, for a change that is not a commit. It is safe in a signal
+ * handler, but may set errno. */
+static inline void wfi_wake_everyone(wf_object *object)
+{
+    (void)wfi_sound_alarm(&object->core->alarm);
+    (void)wfi_sound_alarm(&object->core->line_alarm);
+    wfi_wake_all(&object->core->alarm, wfi_is_in_file(object));
+    wfi_wake_all(&object->core->line_alarm, wfi_is_in_file(object));
+}
+
 /* Returns the value to sleep on. If the CAS fails, the alarm has had that value, and has it still
  * or has been sounded. */
 static inline uint32_t wfi_set_alarm(wfi_half_word *alarm)

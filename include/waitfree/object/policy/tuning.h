@@ -78,6 +78,9 @@
 #define WFI_BRIEF_WORDS 1024U
 #endif
 
+/* The most words of others' requests that an update which may be left out will run. */
+#define WFI_OPTIONAL_WORDS 2048U
+
 /* A replay of up to so many words is not timed; and none is given up for taking less than this. */
 #ifndef WFI_UNTIMED_WORDS
 #define WFI_UNTIMED_WORDS 64U

@@ -19,6 +19,7 @@ typedef struct wfi_call {
     size_t done;         /* how many requests took effect */
     wf_mode mode;
     bool uses_apply;
+    bool is_optional;     /* it gives up rather than do much of others' work */
     bool is_over;         /* it has its outcome from its own draft */
     bool was_helped;      /* or from its seat */
     bool has_lost_a_copy; /* it has spoiled one, or taken one back from the dead */
@@ -35,7 +36,7 @@ static inline WFI_INLINE wfi_call wfi_call_of(const wf_object *object, wf_reques
                            UINT64_MAX, 0,
                            mode,       false,
                            false,      false,
-                           false};
+                           false,      false};
     return call;
 }
 

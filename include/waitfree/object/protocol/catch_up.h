@@ -53,6 +53,8 @@ static WFI_OUT_OF_LINE wfi_step wfi_catch_up(wfi_draft *draft, const wfi_seat *s
     wfi_source last;
     if (!wfi_read_last_commit(draft, &last) || (seat && wfi_seat_ticket(seat) == WFI_VACANT))
         return WFI_OVERTAKEN;
+    if (WFI_UNLIKELY(last.end - wfi_min(last.end, draft->position) > draft->most_words))
+        return WFI_NO_ROOM;
     if (WFI_UNLIKELY(!is_spare))
         wfi_keep_journals(draft, &last);
     wfi_draft_open_journal(draft, last.begin);

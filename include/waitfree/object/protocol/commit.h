@@ -138,6 +138,8 @@ static WFI_OUT_OF_LINE wfi_step wfi_commit(wfi_draft *draft, wfi_call *call)
     wfi_step step = wfi_agenda_draw_up(&agenda, draft, call, is_direct);
     if (WFI_UNLIKELY(step != WFI_DONE))
         return step;
+    if (WFI_UNLIKELY(agenda.needed > draft->most_words))
+        return WFI_NO_ROOM;
     if (wfi_get(&draft->copy->header->next_seat) != agenda.next_seat)
         wfi_put(&draft->copy->header->next_seat, agenda.next_seat);
     if (draft->object->standbys != 0 && !is_direct && agenda.calls != 0 &&

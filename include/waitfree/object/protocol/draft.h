@@ -17,6 +17,7 @@ typedef struct wfi_draft {
     uint64_t position;     /* history up to here is in the state */
     uint64_t ahead;        /* and then so many words of our record's entries */
     uint64_t journal_span; /* how much history to journal, if we go round the spare */
+    uint64_t most_words;   /* that it may replay, and that it may serve */
     wfi_journal_writer writer;
     bool may_allocate;
     bool is_spoiled;
@@ -28,8 +29,8 @@ typedef struct wfi_draft {
 static inline WFI_INLINE wfi_draft wfi_draft_at(wf_object *object, wfi_copy *copy, uint64_t base,
                                                 uint64_t position)
 {
-    const wfi_draft draft = {object, copy,      base,  wfi_no_hold(), position, 0,
-                             0,      {NULL, 0}, false, false,         false,    false};
+    const wfi_draft draft = {object,     copy,      base,  wfi_no_hold(), position, 0,    0,
+                             UINT64_MAX, {NULL, 0}, false, false,         false,    false};
     return draft;
 }
 
