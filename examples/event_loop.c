@@ -1,81 +1,61 @@
-/* An event loop cannot sleep in wf_wait_until, since it has descriptors to watch as well. So an
- * eventfd stands beside the object: updaters write to it, and the loop polls it. */
-#include <inttypes.h>
+/* An event loop cannot sleep in wf_queue_pop, since it has descriptors to watch as well. So a
+ * thread sleeps in wf_queue_wait for it, and makes an eventfd readable. The producers know nothing
+ * of that, so they may be other processes. For a wf_object of your own, the thread calls
+ * wf_wait_until. */
 #include <poll.h>
+#include <semaphore.h>
 #include <sys/eventfd.h>
 #include <unistd.h>
 
 #include "example.h"
 
-#define WORKERS 3U
-#define JOBS 2000U
+enum { PRODUCERS = 3, MESSAGES = 2000 };
 
-struct progress {
-    uint32_t jobs_done[WORKERS];
-};
+static wf_queue *queue;
+static int has_messages; /* the eventfd */
+static sem_t is_drained;
 
-static bool count_job(struct progress *progress, const size_t *worker, uint32_t *done)
+/* A wait takes nothing, so the next must not begin until the loop has emptied the queue. */
+static void feed_the_eventfd(void)
 {
-    *done = ++progress->jobs_done[*worker];
-    return true;
-}
-
-WF_DEFINE(board, struct progress, size_t, uint32_t, count_job);
-
-static board *shared;
-static int changed; /* the eventfd */
-
-static void work(size_t worker)
-{
-    for (uint32_t job = 0; job < JOBS; job++) {
-        require_ok(board_apply_now(shared, &worker, NULL));
-        /* After the update, and never in the callback, which runs once for each copy. */
-        require(eventfd_write(changed, 1) == 0, "cannot write to the eventfd");
+    while (wf_queue_wait(queue, WF_FOREVER) == WF_OK) {
+        require(eventfd_write(has_messages, 1) == 0, "cannot write to the eventfd");
+        require(sem_wait(&is_drained) == 0, "cannot wait for the loop");
     }
-}
-
-static uint32_t jobs_done(void)
-{
-    board_view view = board_view_open(shared);
-    uint32_t total = 0;
-    for (size_t worker = 0; worker < WORKERS; worker++)
-        total += view.state->jobs_done[worker];
-    board_view_close(&view);
-    return total;
 }
 
 static void run_loop(void)
 {
-    uint32_t wake_ups = 0;
-    for (uint32_t seen = 0; seen < WORKERS * JOBS; wake_ups++) {
-        struct pollfd watched[] = {{changed, POLLIN, 0}}; /* and the loop's sockets */
+    unsigned wake_ups = 0;
+    for (unsigned seen = 0; seen != PRODUCERS * MESSAGES; wake_ups++) {
+        struct pollfd watched[] = {{has_messages, POLLIN, 0}}; /* and the loop's sockets */
         require(poll(watched, 1, -1) == 1, "cannot poll");
-        /* Reset it before looking. An update that the look misses then makes it readable again. */
-        eventfd_t updates = 0;
-        require(eventfd_read(changed, &updates) == 0, "cannot read the eventfd");
-        const uint32_t now = jobs_done();
-        require(now >= seen && now >= updates, "the loop was woken before an update showed");
-        seen = now;
+        require(eventfd_read(has_messages, &(eventfd_t){0}) == 0, "cannot read the eventfd");
+        for (unsigned message; wf_queue_pop(queue, &message, sizeof message, NULL, 0) == WF_OK;)
+            seen++;
+        require(sem_post(&is_drained) == 0, "cannot tell the thread");
     }
-    printf("the loop saw all %u jobs in %" PRIu32 " wake-ups\n", WORKERS * JOBS, wake_ups);
+    printf("the loop got all %d messages in %u wake-ups\n", PRODUCERS * MESSAGES, wake_ups);
+    wf_queue_interrupt(queue); /* which ends the thread */
 }
 
 static void take_part(void *context, size_t index)
 {
     (void)context;
-    if (index < WORKERS)
-        work(index);
-    else
+    if (index == PRODUCERS)
+        feed_the_eventfd();
+    else if (index == PRODUCERS + 1)
         run_loop();
+    for (unsigned message = 0; index < PRODUCERS && message != MESSAGES; message++)
+        require_ok(wf_queue_push(queue, (wf_bytes){&message, sizeof message}, WF_FOREVER));
 }
 
 int main(void)
 {
-    changed = eventfd(0, EFD_NONBLOCK | EFD_CLOEXEC);
-    require(changed >= 0, "cannot make an eventfd");
-    const wf_options options = {.reserve_callers = WORKERS + 1};
-    require_ok(board_create(&shared, &(struct progress){{0}}, &options));
-    run_threads(WORKERS + 1, take_part, NULL);
-    board_destroy(shared);
-    return close(changed) == 0 ? 0 : 1;
+    has_messages = eventfd(0, EFD_NONBLOCK | EFD_CLOEXEC);
+    require(has_messages >= 0 && sem_init(&is_drained, 0, 0) == 0, "cannot make an eventfd");
+    require_ok(wf_queue_create(&queue, &(wf_queue_shape){.capacity = 4096}, NULL));
+    run_threads(PRODUCERS + 2, take_part, NULL);
+    wf_queue_destroy(queue);
+    return close(has_messages) == 0 ? 0 : 1;
 }

@@ -1,17 +1,14 @@
-example_names = ['queue', 'bank', 'raffle', 'deadline', 'workers']
+example_names = ['queue', 'bank', 'raffle', 'deadline', 'workers', 'weak_logs']
 if host_machine.system() != 'windows'
   example_names += 'realtime' # it needs a timer signal
 endif
 if host_machine.system() == 'linux'
-  example_names += ['processes', 'cache', 'leaderboard']
+  example_names += ['processes', 'cache', 'pool', 'leaderboard', 'event_loop']
 endif
 if meson.get_compiler('c').has_header('uthash.h')
-  example_names += 'store'
+  example_names += ['store', 'arena_malloc']
 else
-  message('Skipping the example store.c: it needs uthash.h')
-endif
-if host_machine.system() == 'linux'
-  example_names += 'event_loop'
+  message('Skipping the examples store.c and arena_malloc.c: they need uthash.h')
 endif
 if host_machine.cpu_family() == 'x86_64'
   example_names += 'float_modes'

@@ -21,8 +21,11 @@
 #ifndef WFI_WAITFREE_HPP
 #define WFI_WAITFREE_HPP
 
+#include <iterator>
+
 #include "waitfree.h"
 #include "waitfree/cpp/channel.hpp"
+#include "waitfree/cpp/comparer.hpp"
 #include "waitfree/cpp/outcome.hpp"
 
 namespace wf
@@ -56,17 +59,30 @@ template <class State> class view
         WFI_VIEW_CLOSE(&held);
     }
 
-    const State &operator*() const noexcept
+    const State &operator*() const noexcept WFI_LIFETIME_BOUND
     {
         return *operator->();
     }
-    const State *operator->() const noexcept
+    const State *operator->() const noexcept WFI_LIFETIME_BOUND
     {
         return static_cast<const State *>(held.state);
     }
     explicit operator bool() const noexcept
     {
         return held.state != nullptr;
+    }
+
+    // Write `for (auto &x : object.view())`. With `*object.view()`, the view would close before the
+    // loop began.
+    template <class Range = State>
+    auto begin() const WFI_LIFETIME_BOUND->decltype(std::begin(std::declval<const Range &>()))
+    {
+        return std::begin(**this);
+    }
+    template <class Range = State>
+    auto end() const WFI_LIFETIME_BOUND->decltype(std::end(std::declval<const Range &>()))
+    {
+        return std::end(**this);
     }
 
   private:
@@ -157,6 +173,14 @@ template <class State> class object
     template <class Ready> bool wait_until(Ready ready) const
     {
         return wait_until(std::move(ready), (std::chrono::duration<double>::max)());
+    }
+
+    // Whether two copies are still equal by operator==, as for wf_object_verify. Empty: there was
+    // no second copy to be had just now. It may fail.
+    template <class Compared = State> std::optional<bool> verify() const
+    {
+        channel.check(handle() ? WF_OK : WF_INVALID, {detail::no_object});
+        return handle() ? detail::comparer<Compared>().verify(handle()) : std::nullopt;
     }
 
     // The status of the first failure on any thread, or WF_OK.

@@ -29,6 +29,12 @@ is_present() {
     libboost-thread-dev) links_with g++ -lboost_thread && has_header boost/thread/tss.hpp ;;
     libboost-dev) has_header boost/interprocess/interprocess_fwd.hpp ;;
     liblmdb-dev) has_header lmdb.h ;;
+    acl) command -v setfacl ;;
+    e2fsprogs) PATH=$PATH:/sbin command -v mkfs.ext4 ;;
+    xfsprogs) PATH=$PATH:/sbin command -v mkfs.xfs ;;
+    python3-dev) compgen -G '/usr/include/python3*/Python.h' ;;
+    python3-venv) /usr/bin/python3 -c 'import ensurepip' ;;
+    python3-*) /usr/bin/python3 -c "import ${1#python3-}" ;;
     gnuplot-nox) command -v gnuplot ;;
     libxenium-dev) has_header xenium/policy.hpp ;;
     g++-mingw-w64-x86-64-posix) command -v x86_64-w64-mingw32-g++-posix ;;

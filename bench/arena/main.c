@@ -2,8 +2,8 @@
 #include <pthread.h>
 #include <stdio.h>
 #include <string.h>
-#include <time.h>
 
+#include "harness/machine.h"
 #include "measure.h"
 
 void require(bool condition, const char *failure)
@@ -32,13 +32,6 @@ double median(double *values, size_t count)
 {
     qsort(values, count, sizeof *values, compare);
     return values[count / 2];
-}
-
-static uint64_t now_ns(void)
-{
-    struct timespec now;
-    require(clock_gettime(CLOCK_MONOTONIC, &now) == 0, "no clock");
-    return (uint64_t)now.tv_sec * 1000000000U + (uint64_t)now.tv_nsec;
 }
 
 typedef struct worker {

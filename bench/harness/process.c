@@ -32,6 +32,21 @@ int wait_for_child(pid_t child)
     return status;
 }
 
+pid_t start_worker(size_t index, size_t crowd)
+{
+    const pid_t worker = fork_child();
+    if (worker == 0 && crowd <= core_count())
+        pin_to_core(NULL, (uint32_t)index);
+    return worker;
+}
+
+void end_worker(pid_t worker)
+{
+    const int status = kill(worker, SIGKILL) == 0 ? wait_for_child(worker) : 0;
+    if (!WIFSIGNALED(status) || WTERMSIG(status) != SIGKILL)
+        die("a worker ended by itself");
+}
+
 static void remove_scratch(int signal_number)
 {
     unlink(scratch);

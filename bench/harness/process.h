@@ -10,6 +10,12 @@ pid_t fork_child(void);
 /* Returns the status from waitpid. */
 int wait_for_child(pid_t child);
 
+/* As fork_child. If the `crowd` has a core each, the child gets the core `index`. */
+pid_t start_worker(size_t index, size_t crowd);
+
+/* Kills it. It must not have ended by itself. */
+void end_worker(pid_t worker);
+
 /* Chooses the file's name, and has it removed if the run is interrupted. */
 void scratch_prepare(void);
 

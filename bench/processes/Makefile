@@ -2,10 +2,16 @@
 INCLUDE = ../../include
 CFLAGS = -O2 -g
 CXXFLAGS = $(CFLAGS)
-COMMON = -DNDEBUG -D_GNU_SOURCE -Wall -Wextra -Wpedantic -pthread -MMD -MP -I$(INCLUDE)
+COMMON = -DNDEBUG -D_GNU_SOURCE -Wall -Wextra -Wpedantic -pthread -MMD -MP -I.. -I$(INCLUDE)
 
-VPATH = ../../tests/support
-OBJECTS = $(patsubst %,$(BUILD)/%.o,boost caches kernel lmdb locked main ours queues random)
+VPATH = ../../tests/support ../harness
+OBJECTS = $(patsubst %,$(BUILD)/%.o,beanstalkd boost caches kernel lmdb locked machine main \
+            ours pauses pools process queues random)
+
+all: $(BUILD)/trial $(BUILD)/waitfree
+
+$(BUILD)/waitfree: $(wildcard ../../tools/waitfree/*.c ../../tools/waitfree/faults/*.c) $(BUILD)/ours.o
+	$(CC) -std=c11 -O1 -DNDEBUG -DWF_COMPILED_ONCE -I$(INCLUDE) $(filter %.c,$^) -o $@
 
 $(BUILD)/trial: $(OBJECTS)
 	$(CXX) -pthread $^ -llmdb -lrt -o $@

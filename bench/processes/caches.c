@@ -50,7 +50,7 @@ static void put(uint64_t number, uint64_t random)
     memcpy(value, &number, sizeof number);
     memcpy(value + size - sizeof size, &size, sizeof size);
     subject->put(key_of(number), (wf_bytes){value, size},
-                 random % 2 * (1000 + random / 2 % 59000) * MILLISECOND);
+                 random % 2 * (1000 + random / 2 % 59000) * MS);
 }
 
 static bool get(uint64_t number)
@@ -104,7 +104,7 @@ static void begin(const cache *chosen, const trial *settings, bool is_timed)
 {
     subject = chosen;
     given = settings;
-    shared = shared_memory(sizeof *shared);
+    shared = allocate_shared(sizeof *shared);
     key_count = (uint64_t)(150000 * given->scale);
     capacity = (size_t)((65 << 20) * given->scale) / 4096 * 4096;
     subject->open(given->path, capacity);
@@ -113,7 +113,7 @@ static void begin(const cache *chosen, const trial *settings, bool is_timed)
     subject->close();
     for (size_t index = 0; index != given->workers; index++)
         start(index, is_timed);
-    const uint64_t longest_ns = LONGEST_WARM_UP_MS * MILLISECOND;
+    const uint64_t longest_ns = LONGEST_WARM_UP_MS * MS;
     sleep_ns(given->ns / 2 < longest_ns ? given->ns / 2 : longest_ns);
 }
 
@@ -135,7 +135,7 @@ static void finish(const tally *before, uint64_t began)
     const double seconds = (double)(now_ns() - began) / 1e9;
     struct stat file;
     require(stat(given->path, &file) == 0, "the file is there");
-    sleep_ns(100 * MILLISECOND);
+    sleep_ns(100 * MS);
     printf("{\"rate\": %.0f, \"hits\": %.4f, \"longest_ms\": %.4f, \"backed\": %.4f, "
            "\"hung\": %d}\n",
            (double)(after.calls - before->calls) / seconds,
@@ -161,7 +161,7 @@ void run_with_kills(const cache *chosen, const trial *settings)
     begin(chosen, settings, false);
     const tally before = total();
     const uint64_t began = now_ns();
-    const uint64_t period = 1000 * MILLISECOND / KILLS_A_SECOND;
+    const uint64_t period = 1000 * MS / KILLS_A_SECOND;
     for (uint64_t kills = 1; kills * period <= given->ns; kills++) {
         const uint64_t passed = now_ns() - began;
         sleep_ns(kills * period > passed ? kills * period - passed : 0);
@@ -180,10 +180,10 @@ void run_with_stops(const cache *chosen, const trial *settings)
     do {
         shared->is_stopping = true;
         require(kill(workers[given->workers - 1], SIGSTOP) == 0, "a worker can be stopped");
-        sleep_ns(STOP_MS * MILLISECOND);
+        sleep_ns(STOP_MS * MS);
         shared->is_stopping = false;
         require(kill(workers[given->workers - 1], SIGCONT) == 0, "it can be continued");
-        sleep_ns(REST_MS * MILLISECOND);
+        sleep_ns(REST_MS * MS);
     } while (now_ns() - began < given->ns);
     finish(&before, began);
 }

@@ -1,5 +1,5 @@
-/* The caches and the queues that are compared. Each keeps its handle in variables of its own, since
- * a process uses one at a time. A call that fails ends the process. */
+/* The caches, queues and brokers that are compared. Each keeps its handle in variables of its own,
+ * since a process uses one at a time. A call that fails ends the process. */
 #ifndef PROCESSES_CONTENDERS_H
 #define PROCESSES_CONTENDERS_H
 
@@ -12,7 +12,7 @@
 extern "C" {
 #endif
 
-enum { LONGEST_VALUE = 64 << 10, MESSAGE_SIZE = 64, QUEUE_BYTES = 64 << 10 };
+enum { LONGEST_VALUE = 64 << 10, MESSAGE_SIZE = 64, QUEUE_BYTES = 64 << 10, BODY_SIZE = 100 };
 
 typedef struct cache {
     const char *name;
@@ -36,8 +36,19 @@ typedef struct channel {
     void (*pop)(void *message);
 } channel;
 
-extern const cache our_cache, our_cache_with_standbys, mutex_cache, rwlock_cache, lmdb_cache,
-    boost_cache;
+/* It keeps each job until that is finished. `start` comes once, and every process then connects. */
+typedef struct broker {
+    const char *name;
+    pid_t (*start)(const char *path); /* gives its server, or 0 */
+    void (*connect)(const char *path);
+    void (*put)(const void *body);
+    void (*take)(void *body);
+    void (*finish)(void);
+} broker;
+
+extern const broker our_broker, beanstalkd_broker;
+extern const cache our_cache, our_cache_with_standbys, our_sharded_cache, mutex_cache, rwlock_cache,
+    lmdb_cache, boost_cache;
 extern const channel our_channel, pipe_channel, posix_channel, boost_channel;
 
 static inline void require(bool holds, const char *claim)

@@ -41,7 +41,8 @@ static void create(void)
 
 static void open_with_rwlock(const char *path, size_t capacity)
 {
-    shape = (wfi_shape){capacity, WFI_DEFAULT_REQUEST_LIMIT, true};
+    shape = wfi_shape_of(capacity, WFI_DEFAULT_REQUEST_LIMIT);
+    shape.evict = true;
     const int file = open(path, O_RDWR | O_CREAT | O_CLOEXEC, 0600);
     const bool is_new = lseek(file, 0, SEEK_END) == 0;
     require(!is_new || posix_fallocate(file, 0, (off_t)file_bytes()) == 0, "there is space");

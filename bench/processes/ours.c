@@ -1,4 +1,4 @@
-/* wf_dict and wf_queue, with the default options. */
+/* wf_dict, wf_queue and wf_jobs, with the default options. */
 #include <waitfree/shared.h>
 
 #include "contenders.h"
@@ -6,9 +6,10 @@
 static wf_dict *dict;
 static wf_queue *queue;
 
-static void open_with(const char *path, size_t capacity, const wf_shared_options *options)
+static void open_with(const char *path, size_t capacity, bool sharded,
+                      const wf_shared_options *options)
 {
-    const wf_dict_shape shape = {.capacity = capacity, .evict = true};
+    const wf_dict_shape shape = {.capacity = capacity, .evict = true, .sharded = sharded};
     const char *cause = NULL;
     const wf_status status = wf_dict_open(&dict, path, &shape, options, &cause);
     require(status == WF_OK, cause);
@@ -16,12 +17,17 @@ static void open_with(const char *path, size_t capacity, const wf_shared_options
 
 static void open_plainly(const char *path, size_t capacity)
 {
-    open_with(path, capacity, NULL);
+    open_with(path, capacity, false, NULL);
+}
+
+static void open_sharded(const char *path, size_t capacity)
+{
+    open_with(path, capacity, true, NULL);
 }
 
 static void open_with_standbys(const char *path, size_t capacity)
 {
-    open_with(path, capacity, &(wf_shared_options){.standby_copies = 2});
+    open_with(path, capacity, false, &(wf_shared_options){.standby_copies = 2});
 }
 
 static void close_dict(void)
@@ -54,6 +60,8 @@ static int64_t increment(wf_bytes key)
 }
 
 const cache our_cache = {"ours", open_plainly, close_dict, get, put, remove_key, increment};
+const cache our_sharded_cache = {"sharded", open_sharded, close_dict, get,
+                                 put,       remove_key,   increment};
 const cache our_cache_with_standbys = {"standbys", open_with_standbys, close_dict, get,
                                        put,        remove_key,         increment};
 
@@ -78,3 +86,39 @@ static void pop(void *message)
 }
 
 const channel our_channel = {"ours", open_queue, push, pop};
+
+static wf_jobs *jobs;
+static wf_job job;
+
+static void open_jobs(const char *path)
+{
+    const char *cause = NULL;
+    const wf_status status =
+        wf_jobs_open(&jobs, path, &(wf_jobs_shape){.capacity = 1 << 20}, NULL, &cause);
+    require(status == WF_OK, cause);
+}
+
+static pid_t start_nothing(const char *path)
+{
+    (void)path;
+    return 0;
+}
+
+static void put_job(const void *body)
+{
+    require(wf_jobs_put(jobs, (wf_bytes){body, BODY_SIZE}, 0, WF_FOREVER, NULL) == WF_OK,
+            "a put succeeds");
+}
+
+static void take_job(void *body)
+{
+    require(wf_jobs_take(jobs, body, BODY_SIZE, &job, UINT64_C(60000000000), WF_FOREVER) == WF_OK,
+            "a take succeeds");
+}
+
+static void finish_job(void)
+{
+    require(wf_jobs_finish(jobs, &job) == WF_OK, "a job is finished");
+}
+
+const broker our_broker = {"ours", start_nothing, open_jobs, put_job, take_job, finish_job};

@@ -9,7 +9,7 @@ typedef uint64_t message[MESSAGE_SIZE / sizeof(uint64_t)];
 /* One producer and one consumer, as fast as they can. */
 void run_stream(const channel *subject, const trial *given)
 {
-    tally *const popped = shared_memory(sizeof *popped);
+    tally *const popped = allocate_shared(sizeof *popped);
     pid_t workers[2];
     subject->open(given->path);
     if ((workers[0] = start_worker(0, 2)) == 0) {
@@ -48,7 +48,7 @@ static double processor_us(const pid_t *processes, size_t count)
 /* One message each half millisecond, to many idle consumers. The producer's naps count too. */
 void run_trickle(const channel *subject, const trial *given)
 {
-    tally *const popped = shared_memory(given->workers * sizeof *popped);
+    tally *const popped = allocate_shared(given->workers * sizeof *popped);
     pid_t processes[MOST_WORKERS + 1] = {getpid()};
     subject->open(given->path);
     for (size_t index = 0; index != given->workers; index++) {
@@ -57,18 +57,18 @@ void run_trickle(const channel *subject, const trial *given)
         for (message next;; popped[index].calls++)
             subject->pop(next);
     }
-    sleep_ns(50 * MILLISECOND);
+    sleep_ns(50 * MS);
     const double before = processor_us(processes, given->workers + 1);
     message next = {0};
     for (const uint64_t began = now_ns(); now_ns() - began < given->ns; next[0]++) {
         subject->push(next);
-        sleep_ns(MILLISECOND / 2);
+        sleep_ns(MS / 2);
     }
     printf("{\"us\": %.2f}\n",
            (processor_us(processes, given->workers + 1) - before) / (double)next[0]);
     for (uint64_t arrived = 0, waits = 0; arrived != next[0]; waits++) {
         require(waits != 5000, "every message arrives, once");
-        sleep_ns(MILLISECOND);
+        sleep_ns(MS);
         arrived = 0;
         for (size_t index = 0; index != given->workers; index++)
             arrived += popped[index].calls;

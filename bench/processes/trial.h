@@ -3,8 +3,8 @@
 #define PROCESSES_TRIAL_H
 
 #include "contenders.h"
-
-#define MILLISECOND UINT64_C(1000000)
+#include "harness/machine.h"
+#include "harness/process.h"
 
 enum { MOST_WORKERS = 64 };
 
@@ -26,17 +26,9 @@ void run_with_kills(const cache *chosen, const trial *settings);
 void run_with_stops(const cache *chosen, const trial *settings);
 void run_stream(const channel *subject, const trial *given);
 void run_trickle(const channel *subject, const trial *given);
-
-uint64_t now_ns(void);
-void sleep_ns(uint64_t ns);
-void *shared_memory(size_t bytes);
-
-/* As fork. The child dies with its parent. If the `crowd` has a core each, it gets the core
- * `index`.
- */
-pid_t start_worker(size_t index, size_t crowd);
-
-/* Kills it. It must not have ended by itself. */
-void end_worker(pid_t worker);
+void run_puts(const cache *chosen, const trial *settings);
+void run_pauses(const cache *chosen, const trial *settings);
+void run_pool(const broker *subject, const trial *given);
+void run_deaths(const broker *subject, const trial *given);
 
 #endif

@@ -24,6 +24,7 @@ WFI_C_BEGIN
 #include "object/calls/read.h"
 #include "object/calls/spare_only.h"
 #include "object/calls/submit.h"
+#include "object/calls/verify.h"
 #include "options.h"
 #include "request.h"
 #include "type.h"
@@ -39,7 +40,7 @@ typedef struct wf_view {
 typedef struct wf_stats {
     size_t copies;      /* of the state, now */
     size_t seats;       /* for delayed callers; they last as long as the object */
-    uint64_t takeovers; /* commits that began with a copy of the whole state */
+    uint64_t takeovers; /* copies of the whole state that have been made since creation */
     uint64_t helped;    /* updates that one caller committed for another */
 } wf_stats;
 
@@ -128,10 +129,18 @@ WFI_LINKED wf_status wf_wait_in_line(wf_object *object,
  * where views outlast the journal. Counts as a call in `reserve_callers`. */
 WFI_LINKED void wf_object_refresh(wf_object *object);
 
-/* Frees the idle copies beyond the reserve and the standbys, or beyond two. wf_apply frees those
- * beyond four by itself, once they have gone unused for a while. Counts as a call in
- * `reserve_callers`. */
+/* Frees the idle copies beyond the reserve and the standbys, or beyond two, and what the idle
+ * copies of a reserve own. wf_apply frees those beyond four by itself, once they have gone unused.
+ * Counts as a call in `reserve_callers`. */
 WFI_LINKED void wf_object_trim(wf_object *object);
+
+/* Finds copies that have drifted apart, for tests and health checks. It brings a second copy up to
+ * the current one by replay alone, and compares the two by `same_state`; or if that is NULL, by
+ * their bytes as far as the extent. A state with padding or a wf_heap needs `same_state`. While it
+ * runs, writers meet it as a stall. WF_INVALID: NULL for a type with `copy`. WF_BUSY: there was no
+ * such copy to be had just now. Counts as a call in `reserve_callers`. */
+WFI_LINKED wf_status wf_object_verify(wf_object *object,
+                                      bool (*same_state)(const void *, const void *), bool *alike);
 
 /* Each figure is read on its own, and may lag behind calls that are running. */
 WFI_LINKED wf_stats wf_object_stats(const wf_object *object);
@@ -181,6 +190,20 @@ WFI_LINKED void wf_object_trim(wf_object *object)
 {
     if (object)
         wfi_trim_all(object);
+}
+
+WFI_LINKED wf_status wf_object_verify(wf_object *object,
+                                      bool (*same_state)(const void *, const void *), bool *alike)
+{
+    bool is_alike = false;
+    wf_status status = WF_INVALID;
+    if (object && (same_state || !object->type.copy)) {
+        wfi_comparison by = {&object->type, same_state};
+        status = wfi_verify(object, wfi_compare_states, &by, &is_alike);
+    }
+    if (alike)
+        *alike = is_alike;
+    return status;
 }
 
 WFI_LINKED wf_stats wf_object_stats(const wf_object *object)

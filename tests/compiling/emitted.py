@@ -25,9 +25,9 @@ def compile_to(output, source, *flags):
 def main():
     with tempfile.TemporaryDirectory() as folder:
         library, further, program = (f"{folder}/{name}" for name in ("one.o", "other.o", "run"))
-        if emitted := compile_to(library, HERE / "implementation.c", "-O0"):
+        if emitted := compile_to(library, HERE.parent / "support/implementation.c", "-O0"):
             sys.exit(f"merely including the headers emits {sorted(emitted)}")
-        compile_to(library, HERE / "implementation.c", "-O0", "-DWF_COMPILED_ONCE")
+        compile_to(library, HERE.parent / "support/implementation.c", "-O0", "-DWF_COMPILED_ONCE")
         emitted = compile_to(further, HERE / "further.c", "-O2", "-DWF_COMPILED_ONCE")
         if not 0 < sum(emitted.values()) <= FURTHER_FILE_BYTES:
             sys.exit(f"under WF_COMPILED_ONCE a further file holds {emitted}")

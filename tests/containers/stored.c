@@ -298,7 +298,8 @@ static void damaged_states_are_refused_or_fit_for_use(void **unused)
             for (size_t count = 0; count <= round % 3; count++)
                 damage(state, sound.size / sizeof *state, &seed);
             wf_object *object = NULL;
-            if (!container->agrees(state, type.state_size) || container_fault(state, 0))
+            if (memcmp(state, sound.data, container->constant_bytes) != 0 ||
+                !container->agrees(state, type.state_size) || container_fault(state, 0))
                 refusals++;
             else if (wf_object_create(&object, &type, state, NULL) == WF_OK)
                 use_to_the_full(alone(object), container);

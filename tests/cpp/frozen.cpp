@@ -25,7 +25,7 @@ void step()
 
 } // namespace
 
-#define WFI_ACCESS(name, object, order) step()
+#define WFI_ACCESS(name, object, order) ::step()
 
 #include "tracked.hpp"
 

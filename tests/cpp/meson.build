@@ -9,6 +9,7 @@ cpp_programs = [
   ['no_exceptions', 'values.cpp', ['-fno-exceptions', '-fno-rtti']],
   ['exceptions', 'exceptions.cpp', []],
   ['typed', 'typed.cpp', []],
+  ['containers', 'containers.cpp', []],
   ['owned', 'owned.cpp', []],
   ['frozen', 'frozen.cpp', []],
 ]
@@ -25,6 +26,13 @@ endforeach
 
 test('cpp_refusals', find_program('refusals.py'), args: meson.get_compiler('cpp').cmd_array(),
   suite: 'cpp', timeout: 300)
+
+if meson.get_compiler('cpp').get_id() == 'clang'
+  test('cpp_dangling', find_program('sh'), suite: 'cpp', timeout: 300,
+    args: ['-c', '"$@" 2>&1 | grep -e -Wdangling', 'sh', meson.get_compiler('cpp').cmd_array(),
+           '-std=c++17', '-fsyntax-only', '-DMISTAKES', '-I', meson.project_source_root() / 'include',
+           files('dangling.cpp')])
+endif
 
 cpp_page = files('../../docs/cpp.md')
 cpp_shown = custom_target('cpp_page.cpp', input: ['../manual/program.py', cpp_page],

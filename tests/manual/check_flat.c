@@ -189,6 +189,28 @@ static void litter_on_the_stack_is_no_alarm(void **unused)
     assert_passes(&type, &usual);
 }
 
+static bool add_hash_of_padding(void *state, const void *op, void *result)
+{
+    struct receipt receipt;
+    struct receipt keys[16];
+    void *(*const volatile assign)(void *, const void *, size_t) = memcpy;
+    keys[8].changed = true;
+    keys[8].total = *(const uint64_t *)op;
+    assign(&receipt, &keys[8], sizeof receipt);
+    for (size_t i = 0; i != offsetof(struct receipt, pointer); i++)
+        ((struct tally *)state)->total += 31 * (uint64_t)((const unsigned char *)&receipt)[i];
+    (void)result;
+    return true;
+}
+
+static void a_hash_of_padding_is_found(void **unused)
+{
+    (void)unused;
+    wf_type type = tally_type;
+    type.apply = add_hash_of_padding;
+    assert_reports(&type, &usual, WF_INVALID, "apply reads uninitialised memory");
+}
+
 static bool replay_receipt(void *state, const void *op, const void *result)
 {
     struct tally *const tally = state;
@@ -284,6 +306,7 @@ int main(void)
         cmocka_unit_test_setup(a_slow_input_shows_when_disturbed, reset),
         cmocka_unit_test_setup(comparisons_replace_the_bytes, reset),
         cmocka_unit_test_setup(litter_on_the_stack_is_no_alarm, reset),
+        cmocka_unit_test_setup(a_hash_of_padding_is_found, reset),
         cmocka_unit_test_setup(replay_must_match_apply, reset),
         cmocka_unit_test_setup(init_must_repeat_itself, reset),
         cmocka_unit_test_setup(odd_sizes_are_aligned, reset),

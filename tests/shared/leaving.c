@@ -123,9 +123,10 @@ static void a_refresh_mends_the_standbys_that_the_dead_held(void **unused)
         assert_true(was_killed(start_doomed_child(SIGKILL)));
         for (int i = 0; i != 40; i++)
             assert_int_equal(wf_apply_now(object, &one, NULL), WF_OK);
+        /* The only whole copies are those of the refreshes. */
+        assert_int_equal(wf_object_stats(object).takeovers, round);
         wf_object_refresh(object);
     }
-    assert_int_equal(wf_object_stats(object).takeovers, 0);
     /* Their agendas were decided, so the living committed them. */
     assert_int_equal(total_of(object), 4 * (FATEFUL_AMOUNT + 40));
     wf_object_destroy(object);

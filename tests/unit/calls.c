@@ -107,10 +107,10 @@ TEST(stats_count_copies_seats_takeovers_and_help)
     assert_stats(it.object, (wf_stats){.copies = 2});
     caller parked[3] = {0};
     park_all_in_apply(parked, LENGTH(parked), &it);
-    assert_stats(it.object, (wf_stats){.copies = 4, .seats = 2});
+    assert_stats(it.object, (wf_stats){.copies = 4, .seats = 2, .takeovers = 2});
     /* The first has the spare and never announced. The other two are helped. */
     assert_ok(rig_call(&it, APPLY));
-    const wf_stats after = {.copies = 5, .seats = 3, .takeovers = 1, .helped = 2};
+    const wf_stats after = {.copies = 5, .seats = 3, .takeovers = 3, .helped = 2};
     assert_stats(it.object, after);
     finish_all(parked + 1, LENGTH(parked) - 1);
     finish_all(parked, 1);
@@ -154,7 +154,7 @@ TEST(try_apply_takes_over_with_an_idle_copy)
  * when the crowd arrives, and the second can see it coming. */
 TEST(try_apply_neither_allocates_nor_copies_in_vain_for_a_crowd)
 {
-    rig it = {.traits = JOURNAL_DEEP};
+    rig it = {.traits = JOURNAL_DEEP, .options.journal_bytes = 1}; /* too short to spare a copy */
     rig_start(&it);
     wf_view views[10];
     rig_view_successive_versions(&it, views, LENGTH(views));

@@ -12,9 +12,10 @@ static void update_often(rig *it, call_kind kind, size_t count)
 }
 
 /* Each of `readers` in turn replaces its view, with `length` updates in between. */
-static uint64_t copies_under_views(uint32_t traits, size_t readers, size_t length, size_t bytes)
+static uint64_t copies_under_views(uint32_t traits, size_t readers, size_t length,
+                                   wf_options options)
 {
-    rig it = {.traits = traits, .most_calls = 21 * (length + 1), .options.journal_bytes = bytes};
+    rig it = {.traits = traits, .most_calls = 21 * (length + 1), .options = options};
     rig_start(&it);
     wf_view views[2] = {0};
     probe_begin(NULL);
@@ -24,7 +25,9 @@ static uint64_t copies_under_views(uint32_t traits, size_t readers, size_t lengt
         update_often(&it, APPLY_NOW, length);
     }
     const uint64_t copies = probe_count(AT_COPY);
-    assert_int_equal(wf_object_stats(it.object).copies, 2 + readers);
+    assert_int_equal(wf_object_stats(it.object).takeovers, copies);
+    assert_int_equal(wf_object_stats(it.object).copies,
+                     wfi_max(2 + readers, 2 * options.reserve_callers + 1));
     close_views(views, readers);
     rig_finish(&it, readers + 1);
     return copies;
@@ -33,10 +36,60 @@ static uint64_t copies_under_views(uint32_t traits, size_t readers, size_t lengt
 TEST(views_back_to_back_cost_one_whole_copy_for_each_reader)
 {
     for (uint32_t traits = JOURNAL_DEEP; traits < 4; traits += JOURNAL_RANDOM) {
-        assert_int_equal(copies_under_views(traits, 1, 50, 8192), 1);
-        assert_int_equal(copies_under_views(traits, 2, 50, 16384), 2);
-        assert_int_equal(copies_under_views(traits, 1, 50, 256), 20);
+        assert_int_equal(copies_under_views(traits, 1, 50, (wf_options){.journal_bytes = 8192}), 1);
+        assert_int_equal(copies_under_views(traits, 2, 50, (wf_options){.journal_bytes = 16384}),
+                         2);
+        assert_int_equal(copies_under_views(traits, 1, 50, (wf_options){.journal_bytes = 256}), 20);
     }
+}
+
+/* The rig has an allocator of its own. */
+TEST(so_they_do_by_default_with_an_allocator_or_a_reserve)
+{
+    assert_int_equal(copies_under_views(JOURNAL_DEEP, 1, 50, (wf_options){0}), 1);
+    assert_int_equal(copies_under_views(JOURNAL_DEEP, 1, 50, (wf_options){.reserve_callers = 2}),
+                     1);
+}
+
+static bool do_nothing(void *state, const void *op, void *result)
+{
+    (void)state, (void)op, (void)result;
+    return true;
+}
+
+static bool copy_byte(void *to, const void *from)
+{
+    return memcpy(to, from, 1) != NULL;
+}
+
+static void destroy_byte(void *state)
+{
+    (void)state;
+}
+
+TEST(a_reserve_goes_without_the_journals_that_its_arena_has_no_room_for)
+{
+    static unsigned char memory[(size_t)1 << 18];
+    const wf_type type = {
+        .state_size = 1, .apply = do_nothing, .copy = copy_byte, .destroy = destroy_byte};
+    size_t least[2] = {0}; /* without journals, and with */
+    for (size_t size = sizeof memory; size != 0; size -= 1024) {
+        wf_arena arena;
+        wf_object *object = NULL;
+        assert_ok(wf_arena_init(&arena, memory, size));
+        const wf_options options = {.allocator = wf_arena_allocator(&arena), .reserve_callers = 4};
+        if (wf_object_create(&object, &type, "", &options) != WF_OK)
+            break;
+        least[object->journal_words != 0] = size;
+        const size_t used = wf_arena_used(&arena);
+        wf_view view = wf_view_open(object);
+        for (size_t call = 0; call != 3; call++)
+            assert_ok(wf_apply_now(object, NULL, NULL));
+        wf_view_close(&view);
+        assert_int_equal(wf_arena_used(&arena), used);
+        wf_object_destroy(object);
+    }
+    assert_true(least[0] != 0 && least[0] + 9 * 8192 <= least[1]);
 }
 
 TEST(standbys_are_built_at_creation_and_never_trimmed)
@@ -82,7 +135,8 @@ static void stall_at_each_step(call_kind kind, size_t length, size_t journal_byt
         step += stride;
     assert_at_least(step, 40);
     assert_int_equal(wf_object_stats(it.object).copies, 4);
-    assert_int_equal(wf_object_stats(it.object).takeovers, 0);
+    /* Mending a standby that the journals no longer reach is a whole copy too. */
+    assert_int_equal(wf_object_stats(it.object).takeovers == 0, journal_bytes == roomy);
     rig_finish(&it, 2);
 }
 
@@ -151,6 +205,8 @@ int test_journals(void)
 {
     const struct CMUnitTest journals[] = {
         cmocka_unit_test(views_back_to_back_cost_one_whole_copy_for_each_reader),
+        cmocka_unit_test(so_they_do_by_default_with_an_allocator_or_a_reserve),
+        cmocka_unit_test(a_reserve_goes_without_the_journals_that_its_arena_has_no_room_for),
         cmocka_unit_test(standbys_are_built_at_creation_and_never_trimmed),
         cmocka_unit_test(with_standbys_a_stall_at_any_step_costs_no_whole_copy_at_all),
         cmocka_unit_test(nor_does_it_cost_the_running_caller_one_when_it_outlasts_the_journal),

@@ -19,7 +19,7 @@ static const struct group {
     {"views", test_views},       {"publication", test_publication},
     {"typed", test_typed},       {"requests", test_requests},
     {"journals", test_journals}, {"sleeping", test_sleeping},
-    {"deaths", test_deaths},
+    {"deaths", test_deaths},     {"drift", test_drift},
 #ifndef _WIN32
     {"signals", test_signals},   {"children", test_children},
 #endif

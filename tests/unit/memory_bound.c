@@ -22,7 +22,8 @@ void assert_memory_bound(const wf_object *object, const wf_type *type, const led
     const size_t state = round_up(type->state_size, larger(type->state_align, 64));
     const size_t call = 64 + round_up(type->op_size, 16) + 2 * round_up(type->result_size, 16);
     const size_t record = 64 + 4 * larger(callers + 1, 5) * call;
-    const size_t journal = larger(type->state_size / 16, journal_bytes) + 64;
+    const size_t by_default = larger(type->state_size / 16, type->destroy ? 8192 : 0);
+    const size_t journal = larger(by_default, journal_bytes) + 64;
     const size_t headers = 2 * callers + 1;
     assert_at_most(relaxed_load(&books->live_bytes),
                    3072 + 2 * headers * 448 + stats.copies * (state + call) +

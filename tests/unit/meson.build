@@ -1,7 +1,7 @@
 unit_groups = [
-  'arena', 'basics', 'calls', 'consensus', 'cost', 'deaths', 'failures', 'journals', 'logs',
-  'memory', 'progress', 'publication', 'real_time', 'requests', 'sleeping', 'states', 'typed',
-  'universal', 'views',
+  'arena', 'basics', 'calls', 'consensus', 'cost', 'deaths', 'drift', 'failures', 'journals',
+  'logs', 'memory', 'progress', 'publication', 'real_time', 'requests', 'sleeping', 'states',
+  'typed', 'universal', 'views',
 ]
 if host_machine.system() != 'windows'
   unit_groups += ['children', 'signals']
@@ -18,7 +18,7 @@ an_hour_ns = '3600000000000ULL'
 unit_tests = executable('unit', unit_sources,
   c_args: ['-DWF_COMPILED_ONCE', '-DWFI_LEAST_REPLAY_NS=' + an_hour_ns,
            '-DWFI_UNUSED_NS=' + an_hour_ns],
-  dependencies: [support_dep, cmocka_dep])
+  dependencies: [support_dep, cmocka_dep, meson.get_compiler('c').find_library('m', required: false)])
 
 foreach group : unit_groups
   test(group, unit_tests, args: group, suite: 'unit', timeout: 1800)

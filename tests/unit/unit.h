@@ -60,5 +60,6 @@ int test_requests(void);
 int test_journals(void);
 int test_sleeping(void);
 int test_deaths(void);
+int test_drift(void);
 
 #endif

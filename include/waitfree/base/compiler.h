@@ -90,6 +90,15 @@
 #define WFI_DEFINE_LINKED
 #endif
 
+/* On a member function whose result points into its object: clang then warns if that is a
+ * temporary.
+ */
+#if defined(__cplusplus) && defined(__clang__)
+#define WFI_LIFETIME_BOUND [[clang::lifetimebound]]
+#else
+#define WFI_LIFETIME_BOUND
+#endif
+
 /* For a small function that the C++ front end calls. What a C++20 module exports may not name a
  * static function. */
 #if defined(WF_COMPILED_ONCE) && defined(__cplusplus)

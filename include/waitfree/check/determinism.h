@@ -31,22 +31,30 @@ static inline const char *wfi_check_blame_all(const wfi_checker *checker, wfi_la
 {
     const char *const cause = wfi_check_blame(checker, 0, lapse);
     for (size_t i = 1; i < checker->script.length; i++) {
-        if (wfi_check_blame(checker, i, lapse) != cause)
-            return lapse == WFI_READS_RESULT
-                       ? "apply or a function reads its result before writing it"
-                       : "apply or a function is not deterministic: a later run went another way";
+        if (wfi_check_blame(checker, i, lapse) == cause)
+            continue;
+        if (lapse == WFI_READS_STACK)
+            return "apply or a function reads uninitialised memory, such as a struct's padding";
+        return lapse == WFI_READS_RESULT
+                   ? "apply or a function reads its result before writing it"
+                   : "apply or a function is not deterministic: a later run went another way";
     }
     return cause;
 }
 
 /* Runs the twin again from the start, alone. */
-static inline bool wfi_check_rerun(wfi_checker *checker, int fill, wfi_lapse lapse)
+static inline bool wfi_check_rerun(wfi_checker *checker, wfi_lapse lapse)
 {
-    checker->fill = fill;
+    checker->fill = lapse == WFI_READS_RESULT ? WFI_CHECK_DIRT : 0;
+    checker->stack_fill = lapse == WFI_READS_STACK ? WFI_CHECK_DIRT : 0;
     bool passed = wfi_check_restart(checker, WFI_TWIN);
     for (size_t i = 0; passed && i < checker->script.length; i++)
         passed = wfi_check_follow(checker, WFI_TWIN, i, wfi_check_blame(checker, i, lapse));
-    checker->fill = 0;
+    if (passed && lapse == WFI_READS_STACK && !checker->check->same_state)
+        wfi_check_wipe_dirt(checker, checker->subjects[WFI_TWIN].state,
+                            checker->subjects[WFI_ORIGINAL].state,
+                            wfi_check_span(checker, WFI_ORIGINAL));
+    checker->fill = checker->stack_fill = 0;
     return passed &&
            wfi_check_matches_twin(checker, WFI_ORIGINAL, wfi_check_blame_all(checker, lapse));
 }
@@ -57,8 +65,8 @@ static inline bool wfi_check_determinism(wfi_checker *checker)
         return false;
     if (checker->check->disturb)
         checker->check->disturb();
-    return wfi_check_rerun(checker, 0, WFI_OTHER_RUN) &&
-           wfi_check_rerun(checker, WFI_CHECK_DIRT, WFI_READS_RESULT);
+    return wfi_check_rerun(checker, WFI_OTHER_RUN) && wfi_check_rerun(checker, WFI_READS_STACK) &&
+           wfi_check_rerun(checker, WFI_READS_RESULT);
 }
 
 #endif

@@ -7,7 +7,7 @@
 
 #include "../base/compiler.h"
 
-#define WFI_BLANK_WORDS 256
+#define WFI_FILLED_WORDS 256
 
 /* Allocators align to at least this, so the same place in two blocks agrees in the low bits. */
 #define WFI_BLOCK_GRAIN 8U
@@ -21,20 +21,20 @@
 #define WFI_NO_FRAME
 #endif
 
-static inline WFI_BARE_FRAME void wfi_blank_frame(void)
+static inline WFI_BARE_FRAME void wfi_fill_frame(int fill)
 {
-    volatile uint64_t words[WFI_BLANK_WORDS];
-    for (size_t i = 0; i < WFI_BLANK_WORDS; i++)
-        words[i] = 0;
+    volatile uint64_t words[WFI_FILLED_WORDS];
+    for (size_t i = 0; i < WFI_FILLED_WORDS; i++)
+        words[i] = (uint64_t)fill * UINT64_C(0x0101010101010101);
     (void)words[0];
 }
 
-/* Padding picks up whatever the stack held, so this zeroes the part that the next callee will use.
- * Make that call through a volatile pointer too, or it may be inlined above the zeros. */
-static inline WFI_NO_FRAME void wfi_blank_stack(void)
+/* Padding picks up whatever the stack held, so this fills the part that the next callee will use.
+ * Make that call through a volatile pointer too, or it may be inlined above that. */
+static inline WFI_NO_FRAME void wfi_fill_stack(int fill)
 {
-    void (*const volatile blank)(void) = wfi_blank_frame;
-    blank();
+    void (*const volatile fill_frame)(int) = wfi_fill_frame;
+    fill_frame(fill);
 }
 
 /* A guess, from where this process keeps its constants, its heap and its stack. */

@@ -10,7 +10,7 @@ static inline bool wfi_check_apply(wfi_checker *checker, void *state, const wf_r
     const volatile wf_type *const type = checker->type;
     const wfi_script *const script = &checker->script;
     checker->result_size = step->result_room;
-    wfi_blank_stack();
+    wfi_fill_stack(checker->stack_fill);
     if (following && type->replay ? type->replay(state, script->op, step->result)
                                   : type->apply(state, script->op, script->result))
         return true;
@@ -25,7 +25,7 @@ static inline bool wfi_check_call(wfi_checker *checker, void *state, const wf_re
     unsigned char *const result = checker->script.result;
     const size_t room = step->result_room;
     wf_request request = {function, checker->script.op, step->op_size, result, room, 0, WF_OK};
-    wfi_blank_stack();
+    wfi_fill_stack(checker->stack_fill);
     const bool done = function(state, &request);
     checker->result_size = request.result_size;
     for (size_t at = room; at < room + WFI_CHECK_MARGIN; at++) {
@@ -65,6 +65,17 @@ static inline bool wfi_check_record(wfi_checker *checker, size_t index)
     return true;
 }
 
+/* Dirt where the first run left zeros was written in neither, or is padding that was only copied.
+ */
+static inline void wfi_check_wipe_dirt(const wfi_checker *checker, unsigned char *bytes,
+                                       const unsigned char *first, size_t size)
+{
+    for (size_t i = 0; i < size; i++) {
+        if (first[i] == 0 && bytes[i] == (checker->fill | checker->stack_fill))
+            bytes[i] = 0;
+    }
+}
+
 /* Repeats a step of the first run, as the library would on another copy. */
 static inline bool wfi_check_follow(wfi_checker *checker, int which, size_t index,
                                     const char *cause)
@@ -81,14 +92,11 @@ static inline bool wfi_check_follow(wfi_checker *checker, int which, size_t inde
         step->result_size < step->result_room ? step->result_size : step->result_room;
     const unsigned char *const recorded = (const unsigned char *)step->result;
     unsigned char *const result = checker->script.result;
-    for (size_t i = 0; i < size; i++) {
-        if (result[i] == checker->fill && recorded[i] == 0) /* written in neither run */
-            result[i] = 0;
-    }
+    wfi_check_wipe_dirt(checker, result, recorded, size);
     if (wfi_check_same(checker, step->function ? NULL : checker->check->same_result, recorded,
                        result, size))
         return true;
-    if (checker->fill == 0 &&
+    if ((checker->fill | checker->stack_fill) == 0 &&
         wfi_find_own_address(recorded, result, recorded, size, &checker->report.offset))
         cause = "a result holds an address that differs between copies: return the value instead";
     return wfi_check_fail(checker, WF_INVALID, cause);
@@ -100,6 +108,7 @@ typedef enum wfi_lapse {
     WFI_OTHER_STATE,
     WFI_OTHER_RUN,
     WFI_READS_RESULT,
+    WFI_READS_STACK,
     WFI_LAPSES
 } wfi_lapse;
 
@@ -110,12 +119,14 @@ static inline const char *wfi_check_blame(const wfi_checker *checker, size_t ind
         "apply is not deterministic: equal states and operations gave unequal results",
         "apply is not deterministic: equal states and operations left unequal states",
         "apply is not deterministic: a later run went another way",
-        "apply reads its result before writing it: the buffer starts as garbage"};
+        "apply reads its result before writing it: the buffer starts as garbage",
+        "apply reads uninitialised memory, such as a struct's padding"};
     static const char *const of_function[WFI_LAPSES] = {
         "a function is not deterministic: equal states and requests gave unequal results",
         "a function is not deterministic: equal states and requests left unequal states",
         "a function is not deterministic: a later run went another way",
-        "a function reads its result before writing it: the buffer starts as garbage"};
+        "a function reads its result before writing it: the buffer starts as garbage",
+        "a function reads uninitialised memory, such as a struct's padding"};
     if (index < checker->script.length && checker->script.steps[index].function)
         return of_function[lapse];
     if (checker->type->replay && lapse == WFI_OTHER_STATE)

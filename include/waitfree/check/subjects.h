@@ -22,6 +22,7 @@ typedef struct wfi_checker {
     wfi_script script;
     size_t result_size; /* of the last step that ran */
     int fill;           /* what result buffers and the targets of `copy` hold beforehand */
+    int stack_fill;     /* and what the stack does */
     wf_status status;
     wf_check_report report;
 } wfi_checker;
@@ -85,7 +86,7 @@ static inline bool wfi_check_restart(wfi_checker *checker, int which)
     wfi_check_destroy(checker, which);
     memset(subject->state, 0, checker->type->state_size);
     checker->report.ops_run = 0;
-    wfi_blank_stack();
+    wfi_fill_stack(checker->stack_fill);
     subject->built = !init || init(subject->state);
     return subject->built ||
            wfi_check_fail(checker, WF_NO_MEMORY, "init returned false, which means out of memory");

@@ -68,7 +68,7 @@ static void choose_journals(void)
     SIM_REQUIRE(journal_bytes_of(large, NULL) == sizeof zeros / 16);
     SIM_REQUIRE(journal_bytes_of(copied, NULL) == 0);
     SIM_REQUIRE(journal_bytes_of(deep, NULL) == 1U << 20);
-    SIM_REQUIRE(journal_bytes_of(deep, &own_heap) == 0);
+    SIM_REQUIRE(journal_bytes_of(deep, &own_heap) == 1U << 13);
     SIM_REQUIRE(journal_bytes_of(small, &standby) == 1U << 20);
 }
 

@@ -163,6 +163,7 @@ static inline wfi_outcome wfi_container_open(wfi_objects *objects, const wfi_con
 {
     wf_shared_options options;
     memset(&options, 0, sizeof options);
+    memset(objects, 0, sizeof *objects);
     if (given)
         options = *given;
     options.schema = container->schema;

@@ -10,11 +10,12 @@
 #define WFI_JOURNAL_LIMIT ((size_t)1 << 30)
 
 /* Unless the user chooses. Past a sixteenth of a flat state, replaying costs more than copying. A
- * state that owns memory is of unknown size; it gets a guess, but not out of a budget that the user
- * has set by a reserve or an allocator. */
+ * state that owns memory is of unknown size; it gets a guess, and a small one out of a budget that
+ * the user has set by a reserve or an allocator. */
 #define WFI_JOURNAL_SHARE 16U
 #define WFI_SMALLEST_JOURNAL ((size_t)1 << 10)
 #define WFI_DEEP_JOURNAL ((size_t)1 << 20)
+#define WFI_BUDGETED_DEEP_JOURNAL ((size_t)1 << 13)
 #define WFI_STANDBY_JOURNAL ((size_t)1 << 20)
 
 static inline size_t wfi_default_journal(const wf_type *type, const wf_options *options)
@@ -24,8 +25,10 @@ static inline size_t wfi_default_journal(const wf_type *type, const wf_options *
         bytes /= 2;
     if (options->standby_copies != 0)
         return wfi_max(bytes, WFI_STANDBY_JOURNAL);
-    if (type->destroy && options->reserve_callers == 0 && !options->allocator.allocate)
-        return wfi_max(bytes, WFI_DEEP_JOURNAL);
+    if (type->destroy)
+        return wfi_max(bytes, options->reserve_callers != 0 || options->allocator.allocate
+                                  ? WFI_BUDGETED_DEEP_JOURNAL
+                                  : WFI_DEEP_JOURNAL);
     return bytes >= WFI_SMALLEST_JOURNAL ? bytes : 0;
 }
 
@@ -73,6 +76,8 @@ static inline void wfi_handle_init(wf_object *object, const wf_type *type,
     object->kept_copies = (uint32_t)wfi_max(object->reserved_copies, WFI_KEPT_COPIES);
     object->standbys = (uint32_t)options->standby_copies;
     object->journal_words = wfi_journal_words(type, options);
+    object->journal_is_a_guess =
+        type->destroy && options->journal_bytes == 0 && options->standby_copies == 0;
     object->call_limit = type->request_limit != 0 ? type->request_limit : 2 * WFI_SIZE_LIMIT;
 }
 
@@ -141,7 +146,7 @@ static inline void wfi_copy_touch(const wf_object *object, wfi_copy *copy, const
     if (copy->scratch)
         memset(copy->scratch, 0, wfi_copy_scratch_room(copy));
     wfi_touch_words(wfi_record_words(record), (size_t)record->room);
-    if (object->journal_words != 0)
+    if (wfi_copy_journal(copy))
         wfi_touch_words(wfi_journal_ring(wfi_copy_journal(copy)), object->journal_words);
 }
 
@@ -165,6 +170,28 @@ static inline bool wfi_reserve_seats(wf_object *object)
         wfi_touch_words(wfi_seat_words(seat), words);
     }
     return true;
+}
+
+/* Journals that no one asked for come last, and if there is no room for all of them there are none.
+ */
+static inline void wfi_reserve_guessed_journals(wf_object *object)
+{
+    uint32_t count = 0;
+    for (; count != object->reserved_copies; count++) {
+        wfi_journal *const journal = wfi_copy_add_journal(object, wfi_copy_named(object, count));
+        if (!journal)
+            break;
+        wfi_touch_words(wfi_journal_ring(journal), object->journal_words);
+    }
+    if (count == object->reserved_copies)
+        return;
+    while (count-- != 0) {
+        wfi_copy *const copy = wfi_copy_named(object, count);
+        wfi_copy_release(object, copy, wfi_copy_journal(copy),
+                         wfi_journal_bytes(object->journal_words));
+        wfi_init(&copy->journal, (wfi_journal *)NULL);
+    }
+    object->journal_words = 0;
 }
 
 /* Gives the reserve its memory, and builds the first two copies and the standbys from `initial`. */
@@ -216,6 +243,8 @@ static inline wf_status wfi_object_create(wf_object **object, const wf_type *typ
         wfi_object_free(created);
         return WF_NO_MEMORY;
     }
+    if (created->journal_is_a_guess && created->reserved_callers != 0)
+        wfi_reserve_guessed_journals(created);
     *object = created;
     return WF_OK;
 }

@@ -39,6 +39,8 @@ static inline void wfi_trim_all(wf_object *object)
     const bool was_counted = wfi_enter(object, true);
     (void)wfi_recover_from_dead(object);
     (void)wfi_trim(object, object->reserved_copies, UINT64_MAX, UINT32_MAX);
+    if (object->type.destroy && object->reserved_callers != 0)
+        wfi_destroy_idle_states(object);
     wfi_pool_free_remains(object, WFI_IDLE_LOOKS);
     wfi_leave(object, was_counted);
 }

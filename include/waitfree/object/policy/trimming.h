@@ -25,6 +25,23 @@ static WFI_OUT_OF_LINE uint32_t wfi_trim(wf_object *object, uint32_t kept, uint6
     return freed;
 }
 
+/* An idle copy that a reserve keeps may own what the state has long let go of. This destroys their
+ * states, as they were at creation, and keeps the library's memory. */
+static inline void wfi_destroy_idle_states(wf_object *object)
+{
+    wfi_standby_walk walk = wfi_standby_walk_of(object, object->standbys);
+    WFI_EACH_COPY (copy, object) {
+        if (wfi_is_next_standby(object, &walk, copy) || wfi_head_names(wfi_head(object), copy) ||
+            !wfi_copy_take(object, copy))
+            continue;
+        if (wfi_head_spare(wfi_head(object)) != copy->name) {
+            wfi_put(copy->position, WFI_POSITION_SPOILED);
+            wfi_copy_destroy_state(object, copy);
+        }
+        wfi_copy_return(object, copy, WFI_FREE);
+    }
+}
+
 static inline bool wfi_has_extra_copies(const wf_object *object)
 {
     return wfi_load(&object->core->copy_count, WFI_RELAXED) > object->kept_copies;

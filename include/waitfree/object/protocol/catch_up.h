@@ -100,7 +100,8 @@ static inline wfi_step wfi_rebuild(wfi_draft *draft, bool to_commit)
         step = wfi_copy_flat(draft, to_commit);
     }
     draft->is_spoiled = step != WFI_DONE;
-    draft->was_rebuilt = true;
+    if (step == WFI_DONE)
+        wfi_fetch_add(&draft->object->core->takeovers, 1, WFI_RELAXED);
     return step;
 }
 

@@ -68,8 +68,6 @@ static inline bool wfi_publish(wfi_draft *draft, const wfi_agenda *agenda, uint6
     wfi_journal_confirm(&draft->writer);
     if (agenda->is_complete)
         wfi_put(&object->core->served, agenda->announced);
-    if (WFI_UNLIKELY(draft->was_rebuilt))
-        wfi_fetch_add(&object->core->takeovers, 1, WFI_RELAXED);
     return true;
 }
 

@@ -21,7 +21,6 @@ typedef struct wfi_draft {
     wfi_journal_writer writer;
     bool may_allocate;
     bool is_spoiled;
-    bool was_rebuilt;
     bool is_committed;
 } wfi_draft;
 
@@ -29,8 +28,8 @@ typedef struct wfi_draft {
 static inline WFI_INLINE wfi_draft wfi_draft_at(wf_object *object, wfi_copy *copy, uint64_t base,
                                                 uint64_t position)
 {
-    const wfi_draft draft = {object,     copy,      base,  wfi_no_hold(), position, 0,    0,
-                             UINT64_MAX, {NULL, 0}, false, false,         false,    false};
+    const wfi_draft draft = {object, copy,       base,      wfi_no_hold(), position, 0,
+                             0,      UINT64_MAX, {NULL, 0}, false,         false,    false};
     return draft;
 }
 

@@ -175,8 +175,8 @@ static inline bool wfi_copy_allocate_parts(wf_object *object, wfi_copy *copy)
             wfi_has_last_op(type) ? 0 : WFI_RECORD_AGENDA + wfi_item_words(wfi_sizes_of_type(type));
     if ((room != 0 && !wfi_copy_record(copy) && !wfi_copy_grow_record(object, copy, room)) ||
         !wfi_copy_grow_scratch(object, copy, wfi_reserved_scratch(type, limit)) ||
-        (is_prepared && object->journal_words != 0 && !wfi_copy_journal(copy) &&
-         !wfi_copy_add_journal(object, copy)))
+        (is_prepared && object->journal_words != 0 && !object->journal_is_a_guess &&
+         !wfi_copy_journal(copy) && !wfi_copy_add_journal(object, copy)))
         return false;
     copy->state = wfi_state_is_inline(type) ? wfi_copy_inline_bytes(object, copy)
                                             : wfi_state_allocate(type, &object->allocator);

@@ -116,8 +116,9 @@ struct wf_object {
     uint32_t kept_copies; /* that upkeep leaves, though they go unused */
     uint32_t standbys;
     uint32_t max_copies;
-    size_t journal_words; /* a power of two, or 0 */
-    size_t call_limit;    /* in bytes, for one wf_submit */
+    bool journal_is_a_guess; /* so a copy can do without one */
+    size_t journal_words;    /* a power of two, or 0 */
+    size_t call_limit;       /* in bytes, for one wf_submit */
 };
 
 static inline bool wfi_is_in_file(const wf_object *object)
