@@ -153,7 +153,9 @@ static void overtake(void *context)
 
 static wf_stats run_against_a_rival(call_kind kind, uint64_t period, uint64_t commits)
 {
-    rig it = {.traits = JOURNAL_DEEP, .most_calls = 6 * MOST_STEPS + 10};
+    /* Replaying a journal would add its length to the bound. */
+    rig it = {
+        .traits = JOURNAL_DEEP, .most_calls = 6 * MOST_STEPS + 10, .options.journal_bytes = 1};
     rig_start(&it);
     rival other = {&it, period, commits};
     probe_begin(&(probe_plan){

@@ -74,9 +74,10 @@ TEST(real_time_calls_neither_wait_nor_allocate_under_contention)
     uint64_t takeovers = 0;
     for (size_t round = 0; round < repetitions(4); round++) {
         const size_t threads = 2 + round % 4 * 2;
+        /* With a longer journal, they would read the clock to time a long replay. */
         rig it = {.traits = (uint32_t)round % 2,
                   .most_calls = 2 * threads * MIXED_CALLS + 2,
-                  .options.reserve_callers = threads};
+                  .options = {.reserve_callers = threads, .journal_bytes = round % 2 * 512}};
         rig_start(&it);
         const size_t traffic = ledger_traffic(&it.books);
         run_together(threads, &drowsy, call_in_real_time, &it);

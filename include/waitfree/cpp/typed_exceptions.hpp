@@ -184,14 +184,15 @@ static inline WFI_COLD wf_status wfi_apply_catching_slowly(wf_object *object, co
 /* wfi_apply_typed, for an `apply` that may throw; that of `type` swallows its exceptions. */
 template <wfi_catching_apply *catching>
 static inline WFI_INLINE wf_status wfi_apply_catching(wf_object *object, const wf_type *type,
-                                                      const void *op, void *result, wf_mode mode)
+                                                      wfi_buffers local, const void *op,
+                                                      void *result, wf_mode mode)
 {
     if (WFI_UNLIKELY(!object || !op))
         return WF_INVALID;
     wfi_catcher catcher = {nullptr, false};
-    const wfi_step step = wfi_has_last_op(type)
-                              ? wfi_fast_apply(object, type, op, result, mode, catching, &catcher)
-                              : WFI_OVERTAKEN;
+    const wfi_step step = wfi_has_last_op(type) ? wfi_fast_apply(object, type, local, op, result,
+                                                                 mode, catching, &catcher)
+                                                : WFI_OVERTAKEN;
     if (WFI_UNLIKELY(step == WFI_OVERTAKEN))
         return wfi_apply_catching_slowly(object, op, result, mode);
     if (WFI_UNLIKELY(catcher.thrown))

@@ -169,13 +169,16 @@ static inline void *wfi_typed_adopt(wf_object *object, const wf_type *type,
         wf_object_destroy(name##_object(wfi_handle));                                              \
     }
 
-#define WFI_DEFINE_UPDATE(name, function, Op, Result, mode)                                     \
-    static inline WFI_PUBLIC_INLINE WFI_UNUSED wf_status function(                              \
-        name *wfi_handle, Op const *wfi_op, Result *wfi_result)                                 \
-    {                                                                                           \
-        const wf_type wfi_type = name##_type();                                                 \
-        return WFI_TYPED_UPDATE(name, name##_object(wfi_handle), &wfi_type, wfi_op, wfi_result, \
-                                mode);                                                          \
+#define WFI_DEFINE_UPDATE(name, function, Op, Result, mode)                                    \
+    static inline WFI_PUBLIC_INLINE WFI_UNUSED wf_status function(                             \
+        name *wfi_handle, Op const *wfi_op, Result *wfi_result)                                \
+    {                                                                                          \
+        const wf_type wfi_type = name##_type();                                                \
+        WFI_ALIGNAS(16) unsigned char wfi_op_room[WFI_LOCAL_ROOM(sizeof(Op))];                 \
+        WFI_ALIGNAS(16) unsigned char wfi_result_room[WFI_LOCAL_ROOM(sizeof(Result))];         \
+        const wfi_buffers wfi_rooms = {wfi_op_room, wfi_result_room};                          \
+        return WFI_TYPED_UPDATE(name, name##_object(wfi_handle), &wfi_type, wfi_rooms, wfi_op, \
+                                wfi_result, mode);                                             \
     }
 
 #define WFI_DEFINE_VIEW(name, State)                                                          \

@@ -19,13 +19,15 @@ void explored_refresh(wf_object *object)
 
 wf_status explored_typed(wf_object *object, const void *op, void *result, wf_mode mode)
 {
-    return wfi_apply_typed(object, &object->type, op, result, mode);
+    wfi_local local;
+    return wfi_apply_typed(object, &object->type, wfi_buffers_in(&local), op, result, mode);
 }
 
 wf_status explored_catching(wf_object *object, wf_request *request, wf_mode mode, void *catcher)
 {
-    const wfi_step step = wfi_fast_apply(object, &object->type, request->op, request->result, mode,
-                                         object->catching_apply, catcher);
+    wfi_local local;
+    const wfi_step step = wfi_fast_apply(object, &object->type, wfi_buffers_in(&local), request->op,
+                                         request->result, mode, object->catching_apply, catcher);
     wfi_call call = wfi_call_of(object, request, mode);
     call.catcher = catcher;
     wfi_call_count(object, &call, wfi_entry_of_type(&object->type));

@@ -61,6 +61,7 @@ static inline void wfi_handle_init(wf_object *object, const wf_type *type,
     wfi_init(&object->slots, (wfi_slot *)NULL);
     wfi_init_owner(object);
     object->type = *type;
+    object->last_op_sizes = wfi_last_op_sizes_of(type);
     object->catching_apply = NULL;
     object->allocator = options->allocator;
     object->file = NULL;

@@ -115,10 +115,20 @@ WFI_LINKED bool wfi_fast_replay_slowly(wf_object *object, uint64_t head, uint64_
 }
 #endif
 
-static inline WFI_INLINE bool wfi_fast_replay_last_op(const wf_type *type, const wfi_fast *fast)
+/* `type` equals the object's. */
+static inline WFI_INLINE wfi_last_op_sizes wfi_fast_sizes(const wf_object *object,
+                                                          const wf_type *type)
 {
-    wfi_local local;
-    wfi_body_get(type, wfi_entry_of_type(type), fast->current->last_op, local.op, local.result);
+    return WFI_IS_CONSTANT(type->op_size) ? wfi_last_op_sizes_of(type) : object->last_op_sizes;
+}
+
+static inline WFI_INLINE bool wfi_fast_replay_last_op(const wf_type *type, wfi_last_op_sizes sizes,
+                                                      const wfi_fast *fast, wfi_buffers local)
+{
+    const wfi_word *const body = fast->current->last_op;
+    wfi_get_words(local.op, body, sizes.op_words);
+    if (WFI_UNLIKELY(sizes.result_words != 0))
+        wfi_get_words(local.result, body + sizes.op_words, sizes.result_words);
     if (WFI_UNLIKELY(!wfi_fast_is_fresh(fast))) {
         wfi_copy_unlock(fast->spare->lock, WFI_FREE);
         return false;
@@ -134,16 +144,16 @@ static inline WFI_INLINE bool wfi_fast_replay_last_op(const wf_type *type, const
 /* Takes the spare and brings it up to date. `type` equals the object's, and `usual_flags` say which
  * kind of last commit to have the quickest code for. */
 static inline WFI_INLINE bool wfi_fast_begin(wf_object *object, const wf_type *type, wfi_fast *fast,
-                                             uint64_t usual_flags)
+                                             uint64_t usual_flags, wfi_buffers local)
 {
     if (wfi_is_unsettled(object) || WFI_UNLIKELY(!wfi_fast_find_spare(object, fast, usual_flags)) ||
         WFI_UNLIKELY(!wfi_fast_take(object, fast)))
         return false;
-    if ((fast->head & WFI_IN_LAST_OP) &&
-        WFI_LIKELY(wfi_get(fast->spare->position) +
-                       wfi_entry_words(type, wfi_entry_of_type(type)) ==
-                   fast->end))
-        return wfi_fast_replay_last_op(type, fast);
+    const wfi_last_op_sizes sizes = wfi_fast_sizes(object, type);
+    if ((usual_flags == WFI_IN_LAST_OP ? WFI_LIKELY(fast->head & WFI_IN_LAST_OP)
+                                       : (fast->head & WFI_IN_LAST_OP) != 0) &&
+        WFI_LIKELY(wfi_get(fast->spare->position) + sizes.entry_words == fast->end))
+        return wfi_fast_replay_last_op(type, sizes, fast, local);
     return usual_flags == WFI_IN_RECORD ? wfi_fast_replay_record(object, fast)
                                         : wfi_fast_replay_slowly(object, fast->head, fast->end);
 }
@@ -166,16 +176,16 @@ static inline WFI_INLINE void wfi_fast_end(wf_object *object, const wfi_fast *fa
     wfi_after_commit(object, fast->core, fast->next, mode);
 }
 
-/* One operation that goes in `last_op`. If `catching` is given, it runs in place of `apply`, and a
- * result of another size is not the caller's. */
+/* One operation that goes in `last_op`, with `local` for it and its result. If `catching` is given,
+ * it runs in place of `apply`, and a result of another size is not the caller's. */
 static inline WFI_INLINE wfi_step wfi_fast_apply(wf_object *object, const wf_type *type,
-                                                 const void *op, void *result, wf_mode mode,
-                                                 wfi_catching_apply *catching, void *catcher)
+                                                 wfi_buffers local, const void *op, void *result,
+                                                 wf_mode mode, wfi_catching_apply *catching,
+                                                 void *catcher)
 {
     wfi_fast fast;
-    if (WFI_UNLIKELY(!wfi_fast_begin(object, type, &fast, WFI_IN_LAST_OP)))
+    if (WFI_UNLIKELY(!wfi_fast_begin(object, type, &fast, WFI_IN_LAST_OP, local)))
         return WFI_OVERTAKEN;
-    wfi_local local;
     /* Only if need be, since a copy would wait for the stores that made the operation. */
     if ((type->op_size == 0 && !op) || (uintptr_t)op % WFI_MAX_ALIGN != 0) {
         WFI_ASSUME((op != NULL) | (type->op_size == 0));
@@ -193,9 +203,9 @@ static inline WFI_INLINE wfi_step wfi_fast_apply(wf_object *object, const wf_typ
         wfi_fast_leave(&fast, run == WFI_RUN_SPOILED);
         return WFI_OUT_OF_MEMORY;
     }
-    const wfi_entry entry = wfi_entry_of_type(type);
-    wfi_body_put(type, entry, fast.spare->last_op, op, local.result);
-    if (WFI_UNLIKELY(!wfi_fast_publish(&fast, wfi_entry_words(type, entry), WFI_IN_LAST_OP)))
+    wfi_body_put(type, wfi_entry_of_type(type), fast.spare->last_op, op, local.result);
+    if (WFI_UNLIKELY(
+            !wfi_fast_publish(&fast, wfi_fast_sizes(object, type).entry_words, WFI_IN_LAST_OP)))
         return WFI_OVERTAKEN;
     wfi_fast_end(object, &fast, mode);
     if (result && (!catching || size == type->result_size))
@@ -217,7 +227,9 @@ static inline WFI_INLINE bool wfi_fast_has_room(const wfi_fast *fast, const wfi_
 static inline WFI_INLINE void wfi_fast_submit(wf_object *object, wfi_call *call)
 {
     wfi_fast fast;
-    if (WFI_UNLIKELY(!wfi_fast_begin(object, &object->type, &fast, WFI_IN_RECORD)))
+    wfi_local local;
+    if (WFI_UNLIKELY(
+            !wfi_fast_begin(object, &object->type, &fast, WFI_IN_RECORD, wfi_buffers_in(&local))))
         return;
     wfi_record *const record = wfi_copy_record(fast.spare);
     const size_t entries_at = WFI_RECORD_AGENDA + wfi_own_result_words(call);
@@ -229,7 +241,6 @@ static inline WFI_INLINE void wfi_fast_submit(wf_object *object, wfi_call *call)
     wfi_word *const words = wfi_record_words(record);
     wfi_draft draft = wfi_draft_at(object, fast.spare, fast.head, fast.end);
     wfi_own_results own = {words + WFI_RECORD_AGENDA, NULL, NULL};
-    wfi_local local;
     wfi_serve_own(&draft, call, words + entries_at, &own, &local, true);
     if (WFI_UNLIKELY(draft.is_spoiled || own.end == call->requests)) {
         wfi_fast_leave(&fast, draft.is_spoiled);

@@ -61,7 +61,9 @@ static inline wfi_step wfi_use_spare(wf_object *object, wfi_call *call)
 static WFI_OUT_OF_LINE wfi_step wfi_fast_apply_any(wf_object *object, const void *op, void *result,
                                                    wf_mode mode)
 {
-    return wfi_fast_apply(object, &object->type, op, result, mode, NULL, NULL);
+    wfi_local local;
+    return wfi_fast_apply(object, &object->type, wfi_buffers_in(&local), op, result, mode, NULL,
+                          NULL);
 }
 
 /* The fast path in the form that suits a direct call, which says afterwards whether it is over. */
@@ -199,10 +201,10 @@ WFI_LINKED wf_status wfi_apply(wf_object *object, const void *op, void *result, 
 
 /* `type` equals the object's, and has a `last_op`. */
 static inline WFI_INLINE wf_status wfi_apply_small(wf_object *object, const wf_type *type,
-                                                   const void *op, void *result, wf_mode mode)
+                                                   wfi_buffers local, const void *op, void *result,
+                                                   wf_mode mode)
 {
-    const wfi_step step = type ? wfi_fast_apply(object, type, op, result, mode, NULL, NULL)
-                               : wfi_fast_apply_any(object, op, result, mode);
+    const wfi_step step = wfi_fast_apply(object, type, local, op, result, mode, NULL, NULL);
     if (WFI_UNLIKELY(step == WFI_OVERTAKEN))
         return wfi_apply_slowly(object, op, result, mode);
     return WFI_LIKELY(step == WFI_DONE) ? WF_OK : WF_NO_MEMORY;
@@ -210,11 +212,12 @@ static inline WFI_INLINE wf_status wfi_apply_small(wf_object *object, const wf_t
 
 /* wfi_apply, for a type that is known at compile time. */
 static inline WFI_INLINE wf_status wfi_apply_typed(wf_object *object, const wf_type *type,
-                                                   const void *op, void *result, wf_mode mode)
+                                                   wfi_buffers local, const void *op, void *result,
+                                                   wf_mode mode)
 {
     if (WFI_UNLIKELY(!object || !op || !wfi_has_last_op(type)))
         return wfi_apply(object, op, result, mode);
-    return wfi_apply_small(object, type, op, result, mode);
+    return wfi_apply_small(object, type, local, op, result, mode);
 }
 
 #ifdef WFI_DEFINE_LINKED
@@ -247,11 +250,12 @@ WFI_LINKED wf_status wfi_apply_slowly(wf_object *object, const void *op, void *r
 
 WFI_LINKED wf_status wfi_apply(wf_object *object, const void *op, void *result, wf_mode mode)
 {
-    if (WFI_UNLIKELY(!object || !object->type.apply || (!op && object->type.op_size != 0)))
+    if (WFI_UNLIKELY(!object) || (WFI_UNLIKELY(!op) && object->type.op_size != 0))
         return WF_INVALID;
-    return wfi_entry_is_small(wfi_entry_of_type(&object->type))
-               ? wfi_apply_small(object, NULL, op, result, mode)
-               : wfi_apply_slowly(object, op, result, mode);
+    wfi_local local;
+    if (WFI_LIKELY(object->last_op_sizes.entry_words != 0))
+        return wfi_apply_small(object, &object->type, wfi_buffers_in(&local), op, result, mode);
+    return object->type.apply ? wfi_apply_slowly(object, op, result, mode) : WF_INVALID;
 }
 
 #endif

@@ -86,6 +86,16 @@ typedef struct wfi_local {
     WFI_ALIGNAS(16) unsigned char result[WFI_LOCAL_BYTES];
 } wfi_local;
 
+static inline WFI_INLINE wfi_buffers wfi_buffers_in(wfi_local *local)
+{
+    const wfi_buffers buffers = {local->op, local->result};
+    return buffers;
+}
+
+/* What either of those needs for a size that is known. A compiler inlines a function with a small
+ * frame more readily. */
+#define WFI_LOCAL_ROOM(size) ((size) < WFI_LOCAL_BYTES ? ((size) + 15) / 16 * 16 : 16)
+
 /* Zeroes the word in which `size` bytes will end, before they are written. */
 static inline WFI_INLINE void wfi_blank_padding(unsigned char *bytes, size_t size)
 {
@@ -139,6 +149,23 @@ static inline size_t wfi_last_op_words(const wf_type *type)
 {
     return wfi_has_last_op(type) ? wfi_entry_words(type, wfi_entry_of_type(type)) - WFI_ENTRY_HEADER
                                  : 0;
+}
+
+/* All that the fast path needs of a type's sizes. A handle keeps it, so that no call works it out.
+ */
+typedef struct wfi_last_op_sizes {
+    size_t entry_words; /* 0: the type has no `last_op` */
+    size_t op_words;
+    size_t result_words; /* that are kept */
+} wfi_last_op_sizes;
+
+static inline WFI_INLINE wfi_last_op_sizes wfi_last_op_sizes_of(const wf_type *type)
+{
+    const wfi_entry entry = wfi_entry_of_type(type);
+    const wfi_last_op_sizes sizes = {wfi_has_last_op(type) ? wfi_entry_words(type, entry) : 0,
+                                     wfi_entry_op_words(entry),
+                                     type->replay ? wfi_words_for(entry.room) : 0};
+    return sizes;
 }
 
 static inline bool wfi_state_is_inline(const wf_type *type)

@@ -88,7 +88,7 @@ static inline wfi_step wfi_draft_hold(wfi_draft *draft)
 static inline WFI_INLINE wfi_buffers wfi_draft_buffers(const wfi_draft *draft, wfi_entry entry,
                                                        wfi_local *local)
 {
-    wfi_buffers buffers = {local->op, local->result};
+    wfi_buffers buffers = wfi_buffers_in(local);
     if (WFI_LIKELY(wfi_entry_is_small(entry)))
         return buffers;
     const size_t size = wfi_entry_scratch(entry);

@@ -101,6 +101,7 @@ struct wf_object {
     const wfi_half_word *is_settled; /* NULL, or a word that `fork` sets to 0 in the child */
 
     wf_type type;
+    wfi_last_op_sizes last_op_sizes;
     wfi_catching_apply *catching_apply; /* or NULL */
     wf_allocator allocator;
     const wfi_file *file; /* or NULL */
