@@ -6,7 +6,7 @@ endforeach
 
 manual_python = find_program('python3')
 manual_pages = {'readme': files('../../README.md'), 'guide': files('../../docs/guide.md')}
-foreach topic : ['dictionary', 'heap', 'queue']
+foreach topic : ['dictionary', 'heap', 'jobs', 'queue']
   manual_pages += {topic + '_page': files('../../docs' / topic + '.md')}
 endforeach
 foreach name, page : manual_pages

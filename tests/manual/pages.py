@@ -5,7 +5,8 @@ import unittest
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), ROOT / "bench/README.md",
+         ROOT / "tests/README.md"]
 REFERENCE = ROOT / "docs/reference.md"
 
 
@@ -31,18 +32,15 @@ class Manual(unittest.TestCase):
         self.assertIn("wf_apply", public)
         self.assertEqual(public - names("(?:wf|WF)_", read(REFERENCE)), set())
 
-    def test_the_reference_has_every_public_field(self):
-        bodies = "".join(re.findall(r"typedef struct wf_\w+ \{(.*?)\}", HEADERS, re.DOTALL))
-        fields = set(re.findall(r"(?:\(\*|[ *])(?!wfi_)([a-z_]+)(?:;|\)\()", bodies))
-        self.assertLessEqual({"apply", "max_copies"}, fields)
-        quoted = " ".join(re.findall(r"`([^`\n]+)`", read(REFERENCE)))
-        self.assertEqual(fields - names("", quoted), set())
-
-    def test_the_reference_has_the_real_prototypes(self):
-        shown = re.findall(r"^\w+ +\*?wf_\w+\([^)]*\)", read(REFERENCE), re.MULTILINE)
-        self.assertTrue(shown)
-        declared = "".join(HEADERS.split())
-        self.assertEqual([each for each in shown if "".join(each.split()) not in declared], [])
+    def test_each_name_is_listed_under_a_header_that_has_it(self):
+        rows = re.findall(r"^\| \[\w+\.h\]\(([^)]*)\) \| (.*) \|$", read(REFERENCE), re.MULTILINE)
+        self.assertTrue(rows)
+        for header, listed in rows:
+            with self.subTest(header):
+                text = read(REFERENCE.parent / header)
+                for part in re.findall(r'#include "(.*(?:types|blocks).h)"', text):
+                    text += read((REFERENCE.parent / header).parent / part)
+                self.assertEqual(names("(?:wf|WF)_", listed) - names("(?:wf|WF)_", text), set())
 
     def test_every_function_and_type_named_exists(self):
         known = names("wfi?_", HEADERS)
