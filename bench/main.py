@@ -2,7 +2,7 @@
 
 A full run takes about twelve minutes, --docs about five and --compare about three, after the first
 build. Each wants a machine that is doing nothing else.
-docs/performance.md describes the method. Each LIST is separated by commas.
+bench/README.md describes the method. Each LIST is separated by commas.
 """
 
 import argparse

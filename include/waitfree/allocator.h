@@ -1,5 +1,5 @@
 /* Where the library gets its memory. A call is wait-free only if its allocator is, and malloc is
- * not: see arena.h, and `reserve_callers` in object.h. */
+ * not: see arena.h, and `reserve_callers` in options.h. */
 #ifndef WFI_ALLOCATOR_H
 #define WFI_ALLOCATOR_H
 
