@@ -289,9 +289,8 @@ static void *add_together(void *unused)
 static void add_from_two_threads(void)
 {
     pthread_t other;
-    require(pthread_barrier_init(&together, NULL, 2) == 0 &&
-                pthread_create(&other, NULL, add_together, NULL) == 0,
-            "a thread");
+    require(pthread_barrier_init(&together, NULL, 2) == 0, "a barrier");
+    require(pthread_create(&other, NULL, add_together, NULL) == 0, "a thread");
     (void)add_together(NULL);
     require(pthread_join(other, NULL) == 0, "it ends");
     (void)total_of(inherited);

@@ -7,7 +7,7 @@
 /* An entry runs on the stack if its operation and its result are each smaller than this. It is a
  * power of two. */
 #ifndef WFI_LOCAL_BYTES
-#define WFI_LOCAL_BYTES ((size_t)256)
+#define WFI_LOCAL_BYTES WFI_CAST(size_t, 256)
 #endif
 
 /* Words of an answer that are carried to a seat between two checks of the head. */
