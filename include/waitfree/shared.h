@@ -25,7 +25,6 @@
 
 WFI_C_BEGIN
 
-#include "containers/files/ready_made.h"
 #include "dict.h"
 #include "jobs.h"
 #include "object.h"
@@ -33,6 +32,9 @@ WFI_C_BEGIN
 #include "shared/inspect.h"
 #include "shared/open_type.h"
 #include "shared_options.h"
+
+/* After the containers' prototypes, since it brings in their definitions. */
+#include "containers/files/ready_made.h"
 
 /* Opens the object in the file `path`, or creates it from `initial` if there is none. With
  * `initial` NULL it only opens. Every call of object.h works on the result; wf_object_destroy

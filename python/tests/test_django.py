@@ -31,7 +31,8 @@ def test_values_come_back_as_they_were(cache):
               *("x" * size for size in range(10)), (1,), (None, None, None), [None]]
     for value in values:
         cache.set("key", value)
-        assert repr(cache.get("key", "absent")) == repr(value) and cache.has_key("key")  # noqa: W601
+        assert repr(cache.get("key", "absent")) == repr(value)
+        assert cache.has_key("key")  # noqa: W601
     assert cache.set_many({"a": 1, "b": 2}) == [] and cache.get_many("abc") == {"a": 1, "b": 2}
     assert cache.get_or_set("c", lambda: 3) == 3 and not cache.add("c", 4)
     assert cache.incr_version("c") == 2 and cache.get("c", version=2) == 3 and "c" not in cache

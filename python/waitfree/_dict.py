@@ -94,4 +94,4 @@ class _Values(ValuesView[bytes]):
         return (value for _, value in self._mapping.items())
 
     def __contains__(self, value: object) -> bool:
-        return value in iter(self)
+        return any(value == each for each in self)

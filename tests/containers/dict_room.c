@@ -108,10 +108,9 @@ static void hits_are_within_two_points_of_lru_and_shards_within_one_more(void **
             hits[1] += get_or_put(plain, key);
             hits[2] += get_or_put(sharded, key);
         }
-        print_message("%d KiB: of a thousand, LRU hits %d, one object %d, and %d shards %d\n",
-                      (int)(capacity / KIB), (int)(1000 * hits[0] / calls),
-                      (int)(1000 * hits[1] / calls), (int)wf_dict_stats(sharded).shards,
-                      (int)(1000 * hits[2] / calls));
+        print_message("%d KiB: of %d calls, LRU hits %d, one object %d, and %d shards %d\n",
+                      (int)(capacity / KIB), (int)calls, (int)hits[0], (int)hits[1],
+                      (int)wf_dict_stats(sharded).shards, (int)hits[2]);
         assert_true(hits[1] + calls / 50 >= hits[0]);
         assert_true(hits[2] + calls / 100 >= hits[1]);
         free(cache.nodes);

@@ -38,6 +38,7 @@ static uint32_t view_pair(void)
 }
 
 static size_t accesses_left;
+static size_t first;
 
 static void expire_the_first_meanwhile(void)
 {
@@ -45,19 +46,22 @@ static void expire_the_first_meanwhile(void)
         return;
     on_access = NULL;
     advance_time(10);
-    assert_int_equal(wf_dict_remove(dict, keys[0], NULL), WF_OK);
+    assert_int_equal(wf_dict_remove(dict, keys[first], NULL), WF_OK);
 }
 
 static void a_call_that_is_delayed_anywhere_sees_both_or_neither(void **unused)
 {
     (void)unused;
-    for (size_t is_view = 0; is_view != 2; is_view++) {
+    /* The removal also drops one group of expired items, which may be the other key's. */
+    for (size_t round = 0; round != 16; round++) {
+        const bool is_view = round % 2;
+        first = round / 2 % 2;
         for (size_t delay = 0; !on_access; delay++) {
             dict = must_create_dict(256 * KIB, 0, false);
             put_pair(nothing, 10);
             accesses_left = delay;
             on_access = expire_the_first_meanwhile;
-            assert_true(is_view ? view_pair() % 3 == 0 : !has_only(1));
+            assert_true(is_view ? view_pair() % 3 == 0 : !has_only(1 - first));
             void (*const unspent)(void) = on_access;
             on_access = NULL;
             wf_dict_destroy(dict);
@@ -97,9 +101,9 @@ enum { THREADS = 4, CALLS = 30 };
 /* The checker's operation is the index of one of these, which is filled in afterwards. */
 static struct call {
     enum { PUT_PAIR, HAS_ONLY, VIEW, GET, ADD, TOUCH, REMOVE } verb;
+    uint32_t answer;
     size_t key;
     uint64_t began, ended, expiry;
-    uint32_t answer;
 } calls[THREADS * CALLS];
 
 static lin_history *history;

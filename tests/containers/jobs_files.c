@@ -76,7 +76,9 @@ static void a_sleeper_gets_all_that_a_dead_worker_held(void **unused)
             pause_briefly();
     }
     assert_true(has_stopped(holder) && kill(holder, SIGCONT) == 0);
+    (void)alarm(60);
     assert_int_equal(take(jobs, WF_FOREVER).attempt, 2);
+    (void)alarm(0);
     for (size_t i = 1; i != 200; i++)
         assert_int_equal(take(jobs, 0).attempt, 2);
     assert_true(was_killed(holder));

@@ -223,6 +223,10 @@ static void a_wrong_bit_in_the_header_is_refused_or_discarded(void **unused)
         free(after.bytes);
         sound.bytes[state + bit / 8] ^= (unsigned char)(1U << bit % 8);
     }
+    /* No other copy can vouch for what updates change. */
+    memset(sound.bytes + state + offsetof(wfi_dict_state, hand), 0x7F, sizeof(wf_ref));
+    patch_file(path, 0, sound.bytes, sound.size);
+    assert_refused(path, &shape, "damaged");
     free(sound.bytes);
     const wf_shared_options discarding = {.discard_damaged = true};
     assert_int_equal(wf_dict_open(&(wf_dict *){NULL}, path, NULL, &discarding, NULL), WF_INVALID);

@@ -24,7 +24,7 @@ static void fill_dict(wf_dict *dict, bool touches)
             {WF_DICT_PUT, BYTES_OF(key), value, 0},
             {WF_DICT_PUT, BYTES_OF(step), pattern(step, 9), 40},
             {WF_DICT_REMOVE, BYTES_OF((uint32_t){key + 1}), {NULL, 0}, 0}};
-        const size_t count = dict->shape.is_sharded ? 1 : 1 + step % 3;
+        const size_t count = wf_dict_object(dict) ? 1 + step % 3 : 1;
         set_time(test_time() + 1);
         assert_int_equal(wf_dict_transact(dict, steps, count, WF_PATIENT, NULL), WF_OK);
         assert_int_equal(wf_dict_increment(dict, wf_text("count"), -3, 0, NULL), WF_OK);

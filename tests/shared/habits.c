@@ -38,7 +38,7 @@ static bool may_write(uid_t user, gid_t group)
 }
 
 /* As setfacl -m u:NAMED_USER:rw does, on a file that only its user may use. */
-static void name_a_user(const char *name, const char *kind)
+static void name_a_user(const char *file, const char *attribute)
 {
     const struct {
         uint32_t version;
@@ -47,7 +47,7 @@ static void name_a_user(const char *name, const char *kind)
             uint32_t id;
         } entries[5];
     } list = {2, {{1, 6, ~0U}, {2, 6, NAMED_USER}, {4, 0, ~0U}, {16, 6, ~0U}, {32, 0, ~0U}}};
-    if (setxattr(name, kind, &list, sizeof list, 0) != 0)
+    if (setxattr(file, attribute, &list, sizeof list, 0) != 0)
         skip();
 }
 

@@ -39,8 +39,8 @@ static bool open_views_in_every_slot(void)
     for (size_t i = 0; i != WFI_SLOTS; i++)
         (void)wf_view_open(object);
     const int64_t one = 1;
-    return wf_apply_now(object, &one, NULL) == WF_OK &&
-           wf_apply_now(object, &one, NULL) == WF_BUSY &&
+    const wf_status on_the_spare = wf_apply_now(object, &one, NULL);
+    return on_the_spare == WF_OK && wf_apply_now(object, &one, NULL) == WF_BUSY &&
            wf_try_apply(object, &one, NULL) == WF_BUSY && total_of(object) == 1;
 }
 
@@ -146,7 +146,8 @@ static bool run(const char *format, const char *first, const char *second)
     return system(command) == 0; /* NOLINT(cert-env33-c) */
 }
 
-/* A file that is mounted anew is cached in large folios, which reach into its holes. */
+/* A file that is mounted anew and read in order is cached in large folios, which reach into its
+ * holes. */
 static void write_to_a_full_disk(const char *make)
 {
     const size_t state_bytes = 3 * MIB / 2;
@@ -157,6 +158,7 @@ static void write_to_a_full_disk(const char *make)
             _exit(SKIPPED);
         wf_object_destroy(open_sparse(state_bytes));
         require(umount(folder) == 0 && run(mount_it, folder, folder), "it is mounted anew");
+        require(run("head -c 32M %s >/dev/null%s", path, ""), "it is read ahead");
         wf_object *const object = open_sparse(state_bytes);
         /* A file system keeps some room back until what it has promised is written. */
         for (int round = 0; round != 4; round++) {

@@ -130,7 +130,8 @@ class Containers(unittest.TestCase):
         self.assertEqual(self.runs("list", queue), b"first\n2nd\n")
 
     def test_jobs_that_are_taken_are_ready_in_a_backup(self) -> None:
-        worker = self.enterContext(subprocess.Popen([USER, "take", self.jobs], stdout=subprocess.PIPE))
+        worker = self.enterContext(
+            subprocess.Popen([USER, "take", self.jobs], stdout=subprocess.PIPE))
         self.addCleanup(worker.kill)
         assert worker.stdout
         self.assertEqual(worker.stdout.readline(), b"ready\n")
@@ -160,7 +161,8 @@ class Containers(unittest.TestCase):
         damaged, copy = self.folder / "damaged", self.folder / "copy"
         causes = set()
         for _ in range(40 if os.environ.get("WF_TEST_DEPTH", "quick") == "quick" else 3000):
-            changed = bytearray(Path(draws.choice([self.shards, self.jobs, self.queue])).read_bytes())
+            original = Path(draws.choice([self.shards, self.jobs, self.queue]))
+            changed = bytearray(original.read_bytes())
             starts = [found.start() for found in re.finditer(rb"(tcid|sboj|ueuq)fw", changed)]
             for _ in range(draws.choice([1, 20])):
                 at = draws.choice(starts) + draws.randrange(draws.choice([400, 4000]))

@@ -6,7 +6,7 @@
 
 #include <waitfree.hpp>
 
-#include "require.h"
+#include "../0.2.0/require.h"
 
 // NOLINTNEXTLINE(bugprone-exception-escape): that fails the test.
 int main()

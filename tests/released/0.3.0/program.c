@@ -11,7 +11,7 @@
 #include <waitfree/heap.h>
 #include <waitfree/queue.h>
 
-#include "require.h"
+#include "../0.2.0/require.h"
 
 static wf_dict_step step_of(wf_dict_verb verb, const char *key, const char *value)
 {

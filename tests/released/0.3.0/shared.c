@@ -2,7 +2,7 @@
  * passing, users' programs do too: mend the library, and leave this file as it is. */
 #include <waitfree/shared.h>
 
-#include "require.h"
+#include "../0.2.0/require.h"
 
 static char path[64];
 
