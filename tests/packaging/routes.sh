@@ -199,9 +199,9 @@ route_single_header() {
     "$checkout/tools/amalgamate.py" --shared >app/waitfree.h
     cc -std=c11 -Wall -Wextra -Wpedantic -Werror -DSINGLE_HEADER app/ready_made.c -o ready_made
     ./ready_made dictionary
-    # No header is left out, or in twice.
+    # No header in C is left out, or in twice.
     diff <(cd "$checkout/include" && find . -name '*.h' | cut -c3- | sort) \
-        <(sed -n 's|^/\* ---- \(.*\) ---- \*/$|\1|p' app/waitfree.h | sort)
+        <(sed -n 's|^/\* ---- \(.*\.h\) ---- \*/$|\1|p' app/waitfree.h | sort)
 }
 
 route_single_header_cpp() {

@@ -18,7 +18,7 @@ endif
 foreach name, source : released_programs
   warnings = ['-Wconversion', '-Wshadow']
   test('released_' + name, executable('released_' + name, source, dependencies: waitfree_dep,
-    c_args: warnings, cpp_args: warnings,
+    include_directories: '0.2.0', c_args: warnings, cpp_args: warnings,
     override_options: brief_run + ['werror=true']), suite: 'released')
 endforeach
 

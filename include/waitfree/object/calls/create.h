@@ -57,11 +57,13 @@ static inline void wfi_handle_init(wf_object *object, const wf_type *type,
                                    const wf_options *options)
 {
     const size_t copies = wfi_max(2 * options->reserve_callers + 1, 2 + options->standby_copies);
+    /* By way of a variable, or gcc hides the store from the weak-memory checker. */
+    const wfi_last_op_sizes last_op_sizes = wfi_last_op_sizes_of(type);
     wfi_init(&object->chunks, (wfi_chunk *)NULL);
     wfi_init(&object->slots, (wfi_slot *)NULL);
     wfi_init_owner(object);
     object->type = *type;
-    object->last_op_sizes = wfi_last_op_sizes_of(type);
+    object->last_op_sizes = last_op_sizes;
     object->catching_apply = NULL;
     object->allocator = options->allocator;
     object->file = NULL;
