@@ -40,6 +40,7 @@ static inline wfi_channel *wfi_channel_adopt(wfi_objects objects, const wfi_cont
         wfi_objects_destroy(objects);
         return NULL;
     }
+    WFI_ASSUME(objects.each != NULL);
     channel->object = objects.each[0];
     wf_view view = wfi_container_view(channel->object);
     channel->shape = container->shape_of(view.state);

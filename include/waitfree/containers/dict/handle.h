@@ -37,6 +37,7 @@ static inline wf_status wfi_dict_adopt(wf_dict **dict, wfi_objects objects,
         wfi_objects_destroy(objects);
         return WF_NO_MEMORY;
     }
+    WFI_ASSUME(objects.each != NULL);
     wf_view view = wfi_container_view(objects.each[0]);
     const wfi_dict_state header = *(const wfi_dict_state *)view.state;
     wf_view_close(&view);

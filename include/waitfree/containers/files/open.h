@@ -155,8 +155,8 @@ static inline wfi_outcome wfi_objects_of_file(wfi_objects *objects, const wfi_co
     return wfi_success();
 }
 
-/* With `shape` NULL, or sharded and without a capacity, it only opens. After a failure
- * `objects->each` is NULL. */
+/* With `shape` NULL, or sharded and without a capacity, it only opens. After a failure there is
+ * nothing to destroy. */
 static inline wfi_outcome wfi_container_open(wfi_objects *objects, const wfi_container *container,
                                              const char *path, const wfi_shape *shape,
                                              const wf_shared_options *given)

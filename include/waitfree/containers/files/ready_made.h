@@ -37,7 +37,8 @@ static inline wfi_outcome wfi_dict_open(wf_dict **dict, const char *path,
     wfi_objects objects;
     const wfi_outcome outcome =
         wfi_container_open(&objects, &container, path, shape ? &fixed : NULL, options);
-    return objects.each ? wfi_handle_outcome(wfi_dict_adopt(dict, objects, &container)) : outcome;
+    return wfi_failed(outcome) ? outcome
+                               : wfi_handle_outcome(wfi_dict_adopt(dict, objects, &container));
 }
 
 static inline wfi_outcome wfi_queue_open(wf_queue **queue, const char *path,
@@ -52,7 +53,8 @@ static inline wfi_outcome wfi_queue_open(wf_queue **queue, const char *path,
     wfi_objects objects;
     const wfi_outcome outcome =
         wfi_container_open(&objects, &container, path, shape ? &fixed : NULL, options);
-    return objects.each ? wfi_handle_outcome(wfi_queue_adopt(queue, objects, &container)) : outcome;
+    return wfi_failed(outcome) ? outcome
+                               : wfi_handle_outcome(wfi_queue_adopt(queue, objects, &container));
 }
 
 static inline wfi_outcome wfi_jobs_open(wf_jobs **jobs, const char *path,
@@ -67,7 +69,8 @@ static inline wfi_outcome wfi_jobs_open(wf_jobs **jobs, const char *path,
     wfi_objects objects;
     const wfi_outcome outcome =
         wfi_container_open(&objects, &container, path, shape ? &fixed : NULL, options);
-    return objects.each ? wfi_handle_outcome(wfi_jobs_adopt(jobs, objects, &container)) : outcome;
+    return wfi_failed(outcome) ? outcome
+                               : wfi_handle_outcome(wfi_jobs_adopt(jobs, objects, &container));
 }
 
 #endif
