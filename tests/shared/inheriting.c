@@ -114,13 +114,17 @@ static bool is_in_a_seat;
 
 static void open_a_view_to_keep(void)
 {
-    wf_view others[WFI_SLOT_PROBES];
-    for (size_t i = 0; is_in_a_seat && i != LENGTH(others); i++)
-        others[i] = wf_view_open(inherited);
+    /* The first slot that a view tries lies apart from the rest if the stack crosses a page. */
+    wf_view others[WFI_SLOT_PROBES + 1];
+    size_t count = 0;
     across = wf_view_open(inherited);
+    while (is_in_a_seat && !across.wfi_private.seat && count != LENGTH(others)) {
+        others[count++] = across;
+        across = wf_view_open(inherited);
+    }
     require((across.wfi_private.seat != NULL) == is_in_a_seat, "the view is where it should be");
-    for (size_t i = 0; is_in_a_seat && i != LENGTH(others); i++)
-        wf_view_close(&others[i]);
+    while (count != 0)
+        wf_view_close(&others[--count]);
 }
 
 static void use_that_view(void)

@@ -31,10 +31,24 @@ static uint64_t backed_bytes(void)
     return (uint64_t)status.st_blocks * 512;
 }
 
-/* In whole states. All else in these files comes to less than one. */
+/* 1 on a tmpfs. On a disk, each part of a file is rounded out to it. */
+static size_t backing_unit(void)
+{
+    const int file = open(folder, O_RDONLY | O_CLOEXEC);
+    const uint64_t unit = wfi_file_backing_unit(file);
+    require(close(file) == 0, "the folder is there");
+    return (size_t)unit;
+}
+
+/* All else in a file with such a state comes to less than one. */
+static size_t counted_state_bytes(void)
+{
+    return STATE_BYTES + 16 * (backing_unit() - 1);
+}
+
 static uint64_t states_backed(void)
 {
-    return backed_bytes() / STATE_BYTES;
+    return backed_bytes() / counted_state_bytes();
 }
 
 static void files_are_as_small_as_the_manual_says(void **unused)
@@ -49,7 +63,7 @@ static void files_are_as_small_as_the_manual_says(void **unused)
     type.request_limit = 1 << 16;
     wf_object_destroy(must_open(path, &type, &no_tally,
                                 &(wf_shared_options){.callers = 64, .resident_copies = 2}));
-    assert_true(backed_bytes() < 2 * MIB);
+    assert_true(backed_bytes() < 2 * MIB + 2 * (backing_unit() - 1));
 }
 
 static void standbys_are_resident_too(void **unused)
@@ -57,7 +71,7 @@ static void standbys_are_resident_too(void **unused)
     (void)unused;
     const wf_shared_options options = {
         .standby_copies = 2, .journal_bytes = 1024, .resident_copies = 1};
-    wf_object *const object = open_large(STATE_BYTES, &options);
+    wf_object *const object = open_large(counted_state_bytes(), &options);
     wf_object_trim(object);
     assert_int_equal(states_backed(), 4);
     assert_int_equal(wf_object_stats(object).copies, 4);
@@ -67,7 +81,7 @@ static void standbys_are_resident_too(void **unused)
 static void copies_come_for_views_and_go_with_a_trim(void **unused)
 {
     (void)unused;
-    wf_object *const object = open_large(STATE_BYTES, &two_resident);
+    wf_object *const object = open_large(counted_state_bytes(), &two_resident);
     for (int64_t total = 0; total != 6;) {
         wf_view views[3];
         for (size_t i = 0; i != LENGTH(views); i++) {
