@@ -133,6 +133,19 @@ static void one_trims(void)
     SIM_REQUIRE(sim_step_to(0, "wfi_pool_remove", NULL));
 }
 
+static bool some_slot_is_listed(sim_thread thread)
+{
+    (void)thread;
+    return wfi_slots_listed(object()) != 0;
+}
+
+/* Where there is never room, a view that came later could find frozen callers in every slot. */
+static void first_has_a_view(void)
+{
+    step_until(0, some_slot_is_listed);
+    (void)sim_step(0, 1);
+}
+
 /* 0 has died with a view in each slot, 1 has the spare, and 2 is about to take the only seat. */
 static void no_slot_is_free(void)
 {
@@ -270,7 +283,8 @@ const search searches[] = {
       .prefix = no_slot_is_free, SPARSE, .standbys = 1, .refusals = FOR_GOOD,
       .tuned = {1, 0}}},
     {"space", DRAWS(300), DRAWS(40000),
-     {.name = "a crowd", .scripts = {"oonncr", "ndnr", "+rnt", "dtn"}, SPARSE, .refusals = FOR_GOOD}},
+     {.name = "a crowd", .scripts = {"onncr", "ndnr", "+rnt", "dtn"}, .prefix = first_has_a_view,
+      SPARSE, .refusals = FOR_GOOD}},
     {"space", DRAWS(300), DRAWS(40000),
      {.name = "a patient crowd", .scripts = {"ooancr", "avsr", "+rat", "dva"}, SPARSE, .refusals = 6}},
 
