@@ -3,7 +3,11 @@ if host_machine.system() != 'windows'
   example_names += 'realtime' # it needs a timer signal
 endif
 if host_machine.system() == 'linux'
-  example_names += ['processes', 'cache', 'pool', 'leaderboard', 'event_loop']
+  example_names += ['processes', 'cache', 'leaderboard', 'event_loop']
+  # Under qemu-user a forked worker stays one owner with its parent, so its death goes unseen.
+  if not meson.is_cross_build()
+    example_names += 'pool'
+  endif
 endif
 if meson.get_compiler('c').has_header('uthash.h')
   example_names += ['store', 'arena_malloc']
